@@ -1,0 +1,12 @@
+//! What the compiler and the virtual machine share: the bytecode, the heap, and each primitive's one definition.
+
+pub mod failure;
+pub mod host;
+pub mod number_type;
+pub mod span;
+pub mod stack;
+
+pub use failure::{Cause, Failure, Fault};
+pub use host::Host;
+pub use number_type::NumberType;
+pub use span::Span;

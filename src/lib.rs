@@ -1,0 +1,3 @@
+//! Subtl, a language whose conversions are explicit, coherent and fast.
+
+#![forbid(unsafe_code)]

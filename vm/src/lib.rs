@@ -1,0 +1,1 @@
+//! Runs verified bytecode: an interpreter, and a Cranelift JIT for what is hot.
