@@ -1,3 +1,29 @@
 //! From source text to bytecode. This crate does no I/O.
 
 #![forbid(unsafe_code)]
+
+pub mod core;
+pub mod diagnostic;
+pub mod subtype;
+pub mod syntax;
+pub mod types;
+
+/// Declares an index into one of the compiler's tables.
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use index_type;

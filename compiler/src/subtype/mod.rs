@@ -1,0 +1,210 @@
+//! The one place that decides `A <: B`. The answer is the coercion, or the innermost reason why there is none.
+
+mod coercion;
+mod graph;
+
+pub use coercion::{Coercion, CoercionId, Step};
+pub use graph::{Edge, EdgeId, Scope, ScopeId};
+
+use crate::types::{Ty, TypeKind, Types, lookup};
+use graph::Graph;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::Rc;
+use subtl_runtime::stack::deeper;
+
+/// Why one type is not below another.
+#[derive(Clone, Debug)]
+pub struct Mismatch<'a> {
+    /// The way in from the two whole types, innermost first.
+    pub path: Vec<Part<'a>>,
+    /// The innermost pair that fails.
+    pub from: Ty,
+    pub to: Ty,
+    pub reason: Reason<'a>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Part<'a> {
+    Position(usize),
+    Field(&'a str),
+    Payload(&'a str),
+    Parameter,
+    Result,
+    Item,
+    Read,
+    Write,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reason<'a> {
+    /// Both are in the coercion graph, which has no path.
+    NoPath,
+    MissingField(&'a str),
+    ExtraTag(&'a str),
+    DifferentForms,
+}
+
+pub struct Subtyping<'a> {
+    pub types: Types<'a>,
+    graph: RefCell<Graph<'a>>,
+    coercions: RefCell<Vec<Coercion<'a>>>,
+    derived: RefCell<FxHashMap<(ScopeId, Ty, Ty), CoercionId>>,
+    free: RefCell<FxHashMap<CoercionId, bool>>,
+}
+
+impl<'a> Subtyping<'a> {
+    pub fn new(types: Types<'a>) -> Rc<Self> {
+        Rc::new(Subtyping {
+            types,
+            graph: RefCell::new(Graph::new()),
+            coercions: RefCell::default(),
+            derived: RefCell::default(),
+            free: RefCell::default(),
+        })
+    }
+
+    pub fn subtype(&self, scope: ScopeId, from: Ty, to: Ty) -> Result<CoercionId, Mismatch<'a>> {
+        let mut search = Search { subtyping: self, scope, assumed: Vec::new() };
+        let mark = self.coercions.borrow().len();
+        let result = search.derive(from, to);
+        if result.is_err() {
+            // No rule backtracks, so one failure sinks everything that this query assumed.
+            let mut derived = self.derived.borrow_mut();
+            for (from, to) in search.assumed {
+                derived.remove(&(scope, from, to));
+            }
+            self.coercions.borrow_mut().truncate(mark);
+        }
+        result
+    }
+
+    pub fn is_subtype(&self, scope: ScopeId, from: Ty, to: Ty) -> bool {
+        if self.types.kind(from).is_base() && self.types.kind(to).is_base() {
+            return from == to || self.graph.borrow_mut().reach(scope, from).contains_key(&to);
+        }
+        from == to || self.subtype(scope, from, to).is_ok()
+    }
+
+    pub fn add_edge(&self, edge: Edge<'a>) -> EdgeId {
+        self.derived.borrow_mut().clear();
+        self.graph.borrow_mut().add(edge)
+    }
+
+    pub fn edge(&self, id: EdgeId) -> Edge<'a> {
+        self.graph.borrow().edges[id.index()]
+    }
+
+    pub fn edge_ids(&self) -> impl Iterator<Item = EdgeId> + use<> {
+        (0..self.graph.borrow().edges.len()).map(EdgeId::new)
+    }
+
+    pub fn add_scope(&self, scope: Scope) -> ScopeId {
+        let scopes = &mut self.graph.borrow_mut().scopes;
+        scopes.push(scope);
+        ScopeId::new(scopes.len() - 1)
+    }
+
+    /// The path that conversions use: the shortest, and of those the earliest declared.
+    pub fn path(&self, scope: ScopeId, from: Ty, to: Ty) -> Option<Vec<EdgeId>> {
+        self.graph.borrow_mut().path(scope, from, to)
+    }
+}
+
+struct Search<'s, 'a> {
+    subtyping: &'s Subtyping<'a>,
+    scope: ScopeId,
+    assumed: Vec<(Ty, Ty)>,
+}
+
+type Derived<'a, T> = Result<T, Mismatch<'a>>;
+
+impl<'a> Search<'_, 'a> {
+    /// A pair is assumed while its parts are checked, which is what decides recursive types.
+    fn derive(&mut self, from: Ty, to: Ty) -> Derived<'a, CoercionId> {
+        let subtyping = self.subtyping;
+        if let Some(&id) = subtyping.derived.borrow().get(&(self.scope, from, to)) {
+            return Ok(id);
+        }
+        let id = subtyping.add(Coercion { from, to, step: Step::Identity });
+        subtyping.derived.borrow_mut().insert((self.scope, from, to), id);
+        self.assumed.push((from, to));
+        subtyping.define(id, deeper(|| self.rule(from, to))?);
+        Ok(id)
+    }
+
+    fn rule(&mut self, from: Ty, to: Ty) -> Derived<'a, Step<'a>> {
+        use TypeKind::*;
+        let types = &self.subtyping.types;
+        let fails = |reason| Mismatch { path: Vec::new(), from, to, reason };
+        Ok(match (types.kind(from), types.kind(to)) {
+            _ if from == to => Step::Identity,
+            (Error, _) | (_, Error) => Step::Identity,
+            (Bot, _) => Step::FromBot,
+            (_, Top) => Step::ToTop,
+            (Param(param), _) => {
+                let bound = types.param(param).bound;
+                if bound == to {
+                    return Ok(Step::Bound);
+                }
+                let onward = self
+                    .derive(bound, to)
+                    .map_err(|inner| if bound == Ty::TOP { fails(inner.reason) } else { inner })?;
+                Step::Compose(self.derive(from, bound)?, onward)
+            }
+            (source, target) if source.is_base() && target.is_base() => {
+                let path = self.subtyping.path(self.scope, from, to).ok_or_else(|| fails(Reason::NoPath))?;
+                match path[..] {
+                    [only] => Step::Edge(only),
+                    _ => {
+                        let middle = self.subtyping.edge(path[path.len() - 1]).from;
+                        Step::Compose(self.derive(from, middle)?, self.derive(middle, to)?)
+                    }
+                }
+            }
+            (Tuple(sources), Tuple(targets)) if sources.len() == targets.len() => {
+                let pairs = sources.iter().zip(targets).enumerate();
+                Step::Tuple(self.parts(pairs.map(|(index, (&from, &to))| Ok((Part::Position(index), from, to))))?)
+            }
+            (Record(sources), Record(targets)) => Step::Record(self.parts(targets.iter().map(|&(name, to)| {
+                let (_, from) = lookup(sources, name).ok_or_else(|| fails(Reason::MissingField(name)))?;
+                Ok((Part::Field(name), from, to))
+            }))?),
+            (Variant(sources), Variant(targets)) => {
+                Step::Variant(self.parts(sources.iter().map(|&(name, from)| {
+                    let (_, to) = lookup(targets, name).ok_or_else(|| fails(Reason::ExtraTag(name)))?;
+                    Ok((Part::Payload(name), from, to))
+                }))?)
+            }
+            (Arrow(takes, gives), Arrow(offered, wanted)) => Step::Arrow {
+                param: self.part(Part::Parameter, offered, takes)?,
+                result: self.part(Part::Result, gives, wanted)?,
+            },
+            (List(from), List(to)) => Step::List(self.part(Part::Item, from, to)?),
+            (Ref(from) | Source(from), Source(to)) => {
+                Step::View { read: Some(self.part(Part::Read, from, to)?), write: None }
+            }
+            (Ref(from) | Sink(from), Sink(to)) => {
+                Step::View { read: None, write: Some(self.part(Part::Write, to, from)?) }
+            }
+            (Ref(from), Ref(to)) | (Array(from), Array(to)) => Step::View {
+                read: Some(self.part(Part::Read, from, to)?),
+                write: Some(self.part(Part::Write, to, from)?),
+            },
+            _ => return Err(fails(Reason::DifferentForms)),
+        })
+    }
+
+    fn part(&mut self, part: Part<'a>, from: Ty, to: Ty) -> Derived<'a, CoercionId> {
+        self.derive(from, to).map_err(|mut mismatch| {
+            mismatch.path.push(part);
+            mismatch
+        })
+    }
+
+    fn parts(&mut self, pairs: impl Iterator<Item = Derived<'a, (Part<'a>, Ty, Ty)>>) -> Derived<'a, &'a [CoercionId]> {
+        let parts = pairs.map(|pair| pair.and_then(|(part, from, to)| self.part(part, from, to)));
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
+        Ok(self.subtyping.types.arena.alloc_slice_copy(&parts))
+    }
+}

@@ -1,0 +1,3 @@
+//! Source text to syntax trees.
+
+pub mod ast;
