@@ -1,6 +1,8 @@
 //! What the compiler and the virtual machine share: the bytecode, the heap, and each primitive's one definition.
 
+pub mod bytecode;
 pub mod failure;
+pub mod heap;
 pub mod host;
 pub mod number_type;
 pub mod span;
