@@ -17,15 +17,21 @@
 //! | function | a `Pointer` to an object whose tag is a function's index, with the captured slots |
 //! | array | a `Pointer` to a [`Tag::ARRAY`] whose elements lie flat, or to a [`Tag::VIEW`] object |
 
+mod disassemble;
 mod instruction;
 mod layout;
+mod liveness;
 mod primitive;
 mod shape;
+mod verify;
 
+pub use disassemble::disassemble;
 pub use instruction::{Comparison, Effects, Instruction, Op, Signature, Source, Target};
 pub use layout::{Element, Storage};
+pub use liveness::Liveness;
 pub use primitive::{Arithmetic, Primitive, Rounding};
 pub use shape::{Case, Shape};
+pub use verify::{MAX_FIELDS, Verified, VerifyError, verify};
 
 use crate::{Fault, Span};
 use dashu_int::IBig;
@@ -106,7 +112,7 @@ pub struct Function {
     pub name: String,
     /// The first locals are the parameters. The code of a closure takes the closure itself first.
     pub parameters: u32,
-    /// A local keeps its kind, and may be written many times. No path may read one before writing it.
+    /// A local keeps its kind, and may be written many times. No path may read a pointer before writing it.
     pub locals: Vec<Kind>,
     pub results: Vec<Kind>,
     pub code: Vec<Instruction>,
