@@ -4,6 +4,7 @@
 
 pub mod core;
 pub mod diagnostic;
+pub mod source;
 pub mod subtype;
 pub mod syntax;
 pub mod types;

@@ -9,7 +9,7 @@ pub struct Module<'a> {
     pub span: Span,
     /// Positions in that list of the files that this one imports directly.
     pub imports: Vec<usize>,
-    /// Whether an import failed, so that unknown names may be its fault.
+    /// Whether an import failed or text was lost to a syntax error, so that unknown names may be its fault.
     pub has_broken_import: bool,
     pub body: Block<'a>,
 }

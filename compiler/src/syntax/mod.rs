@@ -1,3 +1,77 @@
-//! Source text to syntax trees.
+//! Source text to syntax trees: tokens, then matched brackets, then recursive descent.
 
 pub mod ast;
+mod brackets;
+mod control;
+mod expression;
+mod lexer;
+mod literal;
+mod mistakes;
+mod parser;
+mod pattern;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod token;
+mod types;
+
+use crate::diagnostic::Diagnostic;
+use bumpalo::Bump;
+use parser::Parser;
+use subtl_runtime::Span;
+use token::Kind;
+
+/// How many brackets may be open at once.
+pub const MAX_NESTING: usize = 5_000;
+/// How deep a tree may be, where each operator of a chain and each `else if` is a level.
+pub const MAX_DEPTH: usize = 50_000;
+/// A text with this many errors is not a program, and the rest of it is not examined.
+const MAX_ERRORS: usize = 200;
+
+pub struct Parsed<'a> {
+    pub body: ast::Block<'a>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The top-level statements that hold a syntax error, in order. What else is wrong in them is not worth saying.
+    pub damaged: Vec<Span>,
+    /// Whether text was passed over that may have declared a name.
+    pub lost_text: bool,
+}
+
+/// Parses a file whose first byte is at position `base`. Lines must end in `\n`, as they do in a source map.
+pub fn parse<'a>(arena: &'a Bump, text: &'a str, base: u32) -> Parsed<'a> {
+    let mut parser = Parser::new(arena, text, base);
+    let (body, mut damaged) = parser.file();
+    let (lost_text, gave_up) = (parser.lost_text, parser.gave_up);
+    let diagnostics = parser.finish();
+    if gave_up {
+        return Parsed {
+            body: ast::Block { statements: &[], tail: None },
+            diagnostics,
+            damaged: vec![],
+            lost_text: true,
+        };
+    }
+    damaged.dedup();
+    Parsed { body, diagnostics, damaged, lost_text }
+}
+
+/// Parses a text that is one type.
+pub fn parse_type<'a>(arena: &'a Bump, text: &'a str, base: u32) -> Result<ast::Type<'a>, Vec<Diagnostic>> {
+    let mut parser = Parser::new(arena, text, base);
+    let ty =
+        parser.ty().and_then(|ty| if parser.at(Kind::End) { Ok(ty) } else { parser.expected("the end of the type") });
+    let diagnostics = parser.finish();
+    ty.ok().filter(|_| diagnostics.is_empty()).ok_or(diagnostics)
+}
+
+/// Whether `text` can stand as a variable's name.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(lexer::starts_word) && lexer::word_length(text) == text.len() && Kind::of_word(text) == Kind::Name
+}
+
+/// Whether `text` stops inside a bracket, a string or a comment, so that a prompt should ask for another line.
+pub fn is_unfinished(text: &str) -> bool {
+    let lexed = lexer::lex(text, 0);
+    let count = |wanted: fn(Kind) -> bool| lexed.tokens.iter().filter(|token| wanted(token.kind)).count();
+    lexed.ends_early || count(Kind::opens) > count(Kind::closes)
+}
