@@ -2,6 +2,7 @@
 //! Evaluation is strict, and runs through a node's parts in the order in which they are listed.
 
 mod prim;
+pub mod visit;
 
 pub use prim::Prim;
 

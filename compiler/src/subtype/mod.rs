@@ -1,8 +1,11 @@
 //! The one place that decides `A <: B`. The answer is the coercion, or the innermost reason why there is none.
 
+mod bounds;
 mod coercion;
+mod explain;
 mod graph;
 
+pub use bounds::Ambiguity;
 pub use coercion::{Coercion, CoercionId, Step};
 pub use graph::{Edge, EdgeId, Scope, ScopeId};
 

@@ -39,6 +39,16 @@ impl<'t, 'a> Draft<'t, 'a> {
         Ty(DRAFT | (self.nodes.len() - 1) as u32)
     }
 
+    /// As [`Self::add`], but a type whose parts are all finished is interned at once.
+    pub fn make(&mut self, kind: TypeKind<'a>) -> Ty {
+        if kind.parts().into_iter().any(Self::holds) { self.add(kind) } else { self.types.intern(kind) }
+    }
+
+    /// Whether `ty` is a node of a draft.
+    pub fn holds(ty: Ty) -> bool {
+        node_index(ty).is_some()
+    }
+
     pub fn kind(&self, ty: Ty) -> TypeKind<'a> {
         node_index(ty).map_or_else(|| self.types.kind(ty), |index| self.nodes[index])
     }

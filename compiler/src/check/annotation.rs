@@ -1,0 +1,293 @@
+//! Written types to interned ones. Aliases are expanded, and a recursive alias becomes a cycle.
+
+use super::Checker;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::ast::{self, Name};
+use crate::types::{Alias, Draft, Ty, TypeKind};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use subtl_runtime::stack::deeper;
+use subtl_runtime::{NumberType, Span};
+
+/// Aliases that apply each other can describe a type with more distinct parts than memory holds.
+const MAX_EXPANSIONS: usize = 100_000;
+const FORMERS: [&str; 5] = ["List", "Ref", "Source", "Sink", "Array"];
+const PLAIN: [(&str, Ty); 5] =
+    [("bool", Ty::BOOL), ("string", Ty::STRING), ("unit", Ty::UNIT), ("Top", Ty::TOP), ("Bot", Ty::BOT)];
+
+#[derive(Clone, Copy)]
+pub(super) enum TypeName {
+    Plain(Ty),
+    Alias(usize),
+    /// By position in `FORMERS`.
+    Former(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Aliases<'a> {
+    definitions: Vec<(usize, &'a ast::TypeDefinition<'a>)>,
+    expanded: FxHashMap<(usize, Vec<Ty>), Ty>,
+}
+
+impl<'a> Aliases<'a> {
+    pub fn declare(&mut self, module: usize, definition: &'a ast::TypeDefinition<'a>) -> usize {
+        self.definitions.push((module, definition));
+        self.definitions.len() - 1
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn annotation(&mut self, ty: &ast::Type<'a>) -> Ty {
+        let params = self.cx.type_params.clone();
+        let module = self.cx.module;
+        self.with_resolver(ty.span, |resolver| resolver.resolve(ty, Site { module, params: &params }))
+    }
+
+    /// Finds the errors in an alias even if nothing uses it.
+    pub(super) fn check_alias(&mut self, alias: usize) {
+        let (_, definition) = self.aliases.definitions[alias];
+        self.report_repeated(definition.params.iter().copied());
+        let param =
+            |name: &Name<'a>| self.types().intern(TypeKind::Param(self.types().declare_param(name.text, Ty::TOP)));
+        let arguments = definition.params.iter().map(param).collect();
+        self.with_resolver(definition.name.span, |resolver| resolver.expand(alias, arguments, definition.name.span));
+    }
+
+    /// Reports names that stand twice in one list, and says whether all differ.
+    pub(super) fn report_repeated(&mut self, names: impl Iterator<Item = Name<'a>>) -> bool {
+        let mut seen = FxHashMap::default();
+        let repeated: Vec<_> = names.filter_map(|name| Some((name, seen.insert(name.text, name.span)?))).collect();
+        repeated.iter().for_each(|&(name, first)| self.report_defined_twice(name, first));
+        repeated.is_empty()
+    }
+
+    pub(super) fn type_name(&mut self, name: Name<'a>, module: usize) -> Option<TypeName> {
+        if let Some(&(meaning, _)) = self.modules[module].types.get(name.text) {
+            return Some(meaning);
+        }
+        let plain = PLAIN.iter().find(|entry| entry.0 == name.text).map(|entry| entry.1);
+        let plain = plain.or(NumberType::from_name(name.text).map(Ty::number)).map(TypeName::Plain);
+        let builtin = plain.or(FORMERS.iter().position(|&former| former == name.text).map(TypeName::Former));
+        let found = self.imported(name, module, builtin, |scope| scope.types.get(name.text).map(|entry| entry.0));
+        if found.is_none() && !self.modules[module].has_broken_import {
+            let error = Diagnostic::error(name.span, format!("unknown type `{}`", name.text)).label("not defined here");
+            let declared = [module, 0].into_iter().flat_map(|module| self.modules[module].types.keys().copied());
+            let builtin = PLAIN.iter().map(|entry| entry.0).chain(FORMERS).chain(NumberType::ALL.map(NumberType::name));
+            self.report(self.with_suggestion(error, name.text, declared.chain(builtin)));
+        }
+        found
+    }
+
+    fn with_resolver(&mut self, span: Span, work: impl FnOnce(&mut Resolver<'_, 'a>) -> Ty) -> Ty {
+        let subtyping = self.subtyping.clone();
+        let mut resolver = Resolver {
+            checker: self,
+            draft: Draft::new(&subtyping.types),
+            open: FxHashMap::default(),
+            expanded: FxHashMap::default(),
+            expansions: Vec::new(),
+            pending: BTreeMap::new(),
+        };
+        let ty = work(&mut resolver);
+        while let Some(&node) = resolver.pending.keys().next() {
+            resolver.settle(node);
+        }
+        let Resolver { draft, expansions, .. } = resolver;
+        if expansions.len() > MAX_EXPANSIONS {
+            self.report(Diagnostic::error(
+                span,
+                format!("this type is too large: it expands over {MAX_EXPANSIONS} aliases"),
+            ));
+            return Ty::ERROR;
+        }
+        let finished = draft.finish();
+        for (alias, arguments, ty) in expansions {
+            let arguments: Vec<Ty> = arguments.into_iter().map(&finished).collect();
+            let name = self.aliases.definitions[alias].1.name.text;
+            self.types().name_alias(finished(ty), Alias { name, arguments: self.slice(&arguments) });
+            self.aliases.expanded.insert((alias, arguments), finished(ty));
+        }
+        finished(ty)
+    }
+}
+
+/// Where a type is written, which decides what its names mean.
+#[derive(Clone, Copy)]
+struct Site<'p, 'a> {
+    module: usize,
+    params: &'p [(&'a str, Ty)],
+}
+
+/// A node whose former is known only once the aliases around it are expanded.
+enum Pending {
+    Same(Ty, Span),
+    Union(Vec<(Ty, Span)>),
+    Settling(Span),
+}
+
+struct Resolver<'r, 'a> {
+    checker: &'r mut Checker<'a>,
+    draft: Draft<'r, 'a>,
+    /// The aliases being expanded: their arguments, and the node that stands for them once they recur.
+    open: FxHashMap<usize, (Vec<Ty>, Option<Ty>)>,
+    expanded: FxHashMap<(usize, Vec<Ty>), Ty>,
+    expansions: Vec<(usize, Vec<Ty>, Ty)>,
+    pending: BTreeMap<Ty, Pending>,
+}
+
+impl<'a> Resolver<'_, 'a> {
+    fn resolve(&mut self, ty: &ast::Type<'a>, site: Site<'_, 'a>) -> Ty {
+        deeper(|| match ty.kind {
+            ast::TypeKind::Named(name, arguments) => self.named(name, arguments, site, ty.span),
+            ast::TypeKind::Tuple(parts) => {
+                let parts: Vec<Ty> = parts.iter().map(|part| self.resolve(part, site)).collect();
+                self.draft.make(TypeKind::Tuple(self.checker.slice(&parts)))
+            }
+            ast::TypeKind::Record(fields) => {
+                let row: Vec<_> = fields.iter().map(|(name, ty)| (name.text, self.resolve(ty, site))).collect();
+                if !self.checker.report_repeated(fields.iter().map(|field| field.0)) {
+                    return Ty::ERROR;
+                }
+                self.draft.make(TypeKind::Record(self.checker.types().row(&row)))
+            }
+            ast::TypeKind::Tag(name, payload) => {
+                let payload = self.resolve(payload, site);
+                self.draft.make(TypeKind::Variant(self.checker.slice(&[(name.text, payload)])))
+            }
+            ast::TypeKind::Union(members) => {
+                let members: Vec<_> = members.iter().map(|member| (self.resolve(member, site), member.span)).collect();
+                if !members.iter().any(|member| Draft::holds(member.0)) {
+                    let kind = self.union(&members);
+                    return self.draft.make(kind);
+                }
+                let node = self.draft.reserve();
+                self.pending.insert(node, Pending::Union(members));
+                node
+            }
+            ast::TypeKind::Arrow(param, result) => {
+                let kind = TypeKind::Arrow(self.resolve(param, site), self.resolve(result, site));
+                self.draft.make(kind)
+            }
+            ast::TypeKind::Labelled(_, inner) => self.resolve(inner, site),
+            ast::TypeKind::Refined(..) => {
+                self.reject(Diagnostic::error(ty.span, "refinement types are not supported yet"))
+            }
+            ast::TypeKind::Intersection(..)
+            | ast::TypeKind::Difference(..)
+            | ast::TypeKind::Bool(_)
+            | ast::TypeKind::Exists(_)
+            | ast::TypeKind::Forall(_) => {
+                self.reject(Diagnostic::error(ty.span, "relational types are not supported yet"))
+            }
+            ast::TypeKind::Error => Ty::ERROR,
+        })
+    }
+
+    fn reject(&mut self, diagnostic: Diagnostic) -> Ty {
+        self.checker.report(diagnostic);
+        Ty::ERROR
+    }
+
+    fn named(&mut self, name: Name<'a>, arguments: &[ast::Type<'a>], site: Site<'_, 'a>, span: Span) -> Ty {
+        let arguments: Vec<Ty> = arguments.iter().map(|argument| self.resolve(argument, site)).collect();
+        let param = site.params.iter().rev().find(|param| param.0 == name.text).map(|param| TypeName::Plain(param.1));
+        let Some(meaning) = param.or_else(|| self.checker.type_name(name, site.module)) else { return Ty::ERROR };
+        let wanted = match meaning {
+            TypeName::Plain(_) => 0,
+            TypeName::Former(_) => 1,
+            TypeName::Alias(alias) => self.checker.aliases.definitions[alias].1.params.len(),
+        };
+        if arguments.len() != wanted {
+            let message = format!("`{}` takes {}", name.text, super::hints::count(wanted, "type argument"));
+            let error = Diagnostic::error(span, message).label(format!("{} given", arguments.len()));
+            let example = format!("write them in square brackets: `{}[{}]`", name.text, vec!["int"; wanted].join(", "));
+            return self.reject(if arguments.is_empty() { error.hint(example) } else { error });
+        }
+        match meaning {
+            TypeName::Plain(ty) => ty,
+            TypeName::Alias(alias) => self.expand(alias, arguments, span),
+            TypeName::Former(index) => {
+                let formers = [TypeKind::List, TypeKind::Ref, TypeKind::Source, TypeKind::Sink, TypeKind::Array];
+                self.draft.make(formers[index](arguments[0]))
+            }
+        }
+    }
+
+    fn expand(&mut self, alias: usize, arguments: Vec<Ty>, span: Span) -> Ty {
+        let (module, definition) = self.checker.aliases.definitions[alias];
+        let key = (alias, arguments);
+        if let Some(&ty) = self.checker.aliases.expanded.get(&key).or(self.expanded.get(&key)) {
+            return ty;
+        }
+        let arguments = key.1;
+        if let Some((open_arguments, node)) = self.open.get_mut(&alias) {
+            if *open_arguments == arguments {
+                return *node.get_or_insert_with(|| self.draft.reserve());
+            }
+            let message = format!("the recursion in `{}` must reuse the same parameters", definition.name.text);
+            return self.reject(
+                Diagnostic::error(span, message).note("otherwise the type would have endlessly many different parts"),
+            );
+        }
+        if self.expansions.len() > MAX_EXPANSIONS {
+            return Ty::ERROR;
+        }
+        let params: Vec<_> = definition.params.iter().map(|param| param.text).zip(arguments.iter().copied()).collect();
+        self.open.insert(alias, (arguments.clone(), None));
+        let ty = self.resolve(&definition.body, Site { module, params: &params });
+        if let Some((_, Some(node))) = self.open.remove(&alias) {
+            self.pending.insert(node, Pending::Same(ty, definition.name.span));
+        }
+        self.expanded.insert((alias, arguments.clone()), ty);
+        self.expansions.push((alias, arguments, ty));
+        ty
+    }
+
+    /// Gives a pending node its former. Meeting the node again on the way means that no former guards the recursion.
+    fn settle(&mut self, node: Ty) -> TypeKind<'a> {
+        let kind = match self.pending.remove(&node) {
+            None => return self.draft.kind(node),
+            Some(Pending::Settling(span)) => {
+                let error = Diagnostic::error(span, "this type is defined as itself");
+                self.reject(
+                    error.note("recursion must pass through a type constructor, such as a tag, a record or `List`"),
+                );
+                TypeKind::Error
+            }
+            Some(Pending::Same(ty, span)) => {
+                self.pending.insert(node, Pending::Settling(span));
+                deeper(|| self.settle(ty))
+            }
+            Some(Pending::Union(members)) => {
+                self.pending.insert(node, Pending::Settling(members[0].1.to(members[members.len() - 1].1)));
+                deeper(|| self.union(&members))
+            }
+        };
+        self.pending.remove(&node);
+        self.draft.define(node, kind);
+        kind
+    }
+
+    fn union(&mut self, members: &[(Ty, Span)]) -> TypeKind<'a> {
+        let mut tags = BTreeMap::new();
+        for &(member, span) in members {
+            let error = match self.settle(member) {
+                TypeKind::Error => return TypeKind::Error,
+                TypeKind::Variant(row) => {
+                    let clash = row
+                        .iter()
+                        .find(|&&(name, payload)| tags.insert(name, payload).is_some_and(|other| other != payload));
+                    let Some((name, _)) = clash else { continue };
+                    Diagnostic::error(
+                        span,
+                        format!("the tag `#{name}` stands twice in this type, with different payloads"),
+                    )
+                }
+                _ => Diagnostic::error(span, "each member of a variant type must be a tag, such as `#name(int)`"),
+            };
+            self.reject(error);
+            return TypeKind::Error;
+        }
+        TypeKind::Variant(self.checker.slice(&tags.into_iter().collect::<Vec<_>>()))
+    }
+}
