@@ -58,6 +58,10 @@ impl Fault {
         Fault { cause, detail: detail.into() }
     }
 
+    pub fn negative_length(length: i64) -> Fault {
+        Fault::new(Cause::BadArgument, format!("an array cannot have a length of {length}"))
+    }
+
     pub fn out_of_bounds(index: i64, length: usize) -> Fault {
         Fault::new(Cause::OutOfBounds, format!("the index is {index} but the length is {length}"))
     }

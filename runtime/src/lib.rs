@@ -5,10 +5,13 @@ pub mod failure;
 pub mod heap;
 pub mod host;
 pub mod number_type;
+mod perform;
 pub mod span;
 pub mod stack;
+mod state;
 
 pub use failure::{Cause, Failure, Fault};
 pub use host::Host;
 pub use number_type::NumberType;
 pub use span::Span;
+pub use state::Runtime;

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicU8;
 
 /// It lies at the start of the `Runtime`, so one address serves for both. Take offsets with `offset_of!`.
 #[repr(C)]
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Context {
     /// The next free byte of the nursery, which fills upwards.
     pub bump: usize,
@@ -22,4 +22,19 @@ pub struct Context {
     pub ascii_strings: usize,
     /// Null if the run cannot be stopped. Otherwise loops and calls poll it, and stop once it is not zero.
     pub interrupt: *const AtomicU8,
+    /// What compiled code hands to its slow paths.
+    pub operands: [Word; 2],
+}
+
+impl Context {
+    #[inline(always)]
+    pub fn is_young(&self, address: Word) -> bool {
+        (address as usize).wrapping_sub(self.nursery_start) < self.nursery_bytes
+    }
+
+    /// The fast half of the write barrier.
+    #[inline(always)]
+    pub fn must_remember(&self, slot: *mut Word, value: Word) -> bool {
+        self.is_young(value) && !self.is_young(slot.addr() as Word)
+    }
 }

@@ -1,20 +1,217 @@
 //! Objects, and the precise generational collector.
 //!
+//! Objects are born in the nursery. A minor collection copies its survivors to the old space, and a major one copies
+//! both to a new old space. Large objects and constants never move. The invariant: every pointer from outside the
+//! nursery into it is a root, a remembered slot, or in a remembered array.
+//!
 //! # What a tier must do
 //! - **Allocate** `n` bytes: if `bump + n <= limit`, take them and write the header and every field before anything else
 //!   can collect. Otherwise call `Runtime::collect(n, roots)` and try again, which then succeeds.
 //! - **Store a pointer** in an existing object or array: if `value - nursery_start < nursery_bytes` (unsigned) and the
-//!   same does not hold of the object, call `Heap::remember(slot_address)`, which never collects. Globals need no barrier.
+//!   same does not hold of the object, call `runtime.heap.remember(slot)`, which never collects. Globals need no barrier.
 //! - **Call the runtime** for an instruction that `is_runtime_call`: `Runtime::perform(&op, arguments)` gives a word
 //!   or a fault, and never collects. If the instruction may collect, and afterwards `bump > limit`, call
 //!   `Runtime::collect(0, roots)` with the result among the roots.
 //! - **Give roots**: `roots` is a closure that hands each live pointer slot of each frame to `Tracer::visit`, and calls
-//!   `Tracer::count_frame` for each frame, so that the nursery grows with the stack. It may be called twice.
+//!   `Tracer::count_frame` for each frame, so that the nursery grows with the stack.
 //!
 //! A collection may change `bump`, `limit`, `nursery_start` and `nursery_bytes`; a runtime call, the first two.
 
+mod classes;
+mod collect;
 mod context;
 pub mod object;
+mod space;
+mod trace;
+pub mod values;
 
 pub use context::Context;
 pub use object::Word;
+pub use trace::Tracer;
+
+use crate::bytecode::Program;
+use crate::{Cause, Fault};
+use classes::Classes;
+use object::{FIXED, at};
+use space::{Block, Chunks, Region};
+
+/// Hands each live pointer of each frame to the tracer.
+pub type Roots<'a> = &'a mut dyn FnMut(&mut Tracer);
+
+/// Strings and arrays of this size or more never move.
+const LARGE_BYTES: usize = 32 << 10;
+const MIN_REMEMBERED: usize = 1 << 16;
+
+#[derive(Clone, Copy, Debug)]
+pub struct HeapOptions {
+    /// The most bytes that live objects may take.
+    pub max_bytes: usize,
+    /// Collect at every allocation, and overwrite what is freed.
+    pub stress: bool,
+}
+
+impl Default for HeapOptions {
+    fn default() -> HeapOptions {
+        HeapOptions { max_bytes: usize::try_from(4u64 << 30).unwrap_or(1 << 30), stress: false }
+    }
+}
+
+#[repr(C)]
+pub struct Heap {
+    pub context: Context,
+    options: HeapOptions,
+    classes: Classes,
+    nursery: Region,
+    /// Where the nursery began to fill after the last collection.
+    fresh: usize,
+    old: Chunks,
+    large: Vec<Block>,
+    constants: Vec<Vec<Word>>,
+    constant_numbers: Vec<Word>,
+    remembered: Vec<*mut Word>,
+    /// When this many slots are remembered, duplicates are removed.
+    remembered_limit: usize,
+    remembered_arrays: Vec<Word>,
+    /// The `bigint`s and `rat`s, which own memory elsewhere: those since the last collection, and the rest.
+    young_numbers: Vec<Word>,
+    old_numbers: Vec<Word>,
+    /// The bytes outside the nursery and the old space: in large objects, and owned by old numbers.
+    outside_bytes: usize,
+    young_number_bytes: usize,
+    /// The size of the heap beyond which the next collection is a major one.
+    major_at: usize,
+    /// All but what the nursery holds.
+    allocated_bytes: u64,
+    collections: u64,
+}
+
+impl Heap {
+    pub(crate) fn new(program: &Program, options: HeapOptions) -> Result<Heap, Fault> {
+        let classes = Classes::of(program);
+        let nursery = Region::new(collect::MIN_NURSERY_BYTES.max(classes.largest_bytes()))?;
+        let mut heap = Heap {
+            context: Context::default(),
+            options,
+            old: Chunks::new(classes.largest_bytes().max(LARGE_BYTES)),
+            classes,
+            nursery,
+            fresh: 0,
+            large: Vec::new(),
+            constants: Vec::new(),
+            constant_numbers: Vec::new(),
+            remembered: Vec::new(),
+            remembered_limit: MIN_REMEMBERED,
+            remembered_arrays: Vec::new(),
+            young_numbers: Vec::new(),
+            old_numbers: Vec::new(),
+            outside_bytes: 0,
+            young_number_bytes: 0,
+            major_at: 0,
+            allocated_bytes: 0,
+            collections: 0,
+        };
+        heap.make_ascii_strings();
+        heap.plan_major(0);
+        heap.open_nursery(0, 0);
+        Ok(heap)
+    }
+
+    pub fn allocated_bytes(&self) -> u64 {
+        self.allocated_bytes + (self.context.bump - self.fresh) as u64
+    }
+
+    pub fn collections(&self) -> u64 {
+        self.collections
+    }
+
+    /// Whether a runtime call has used up what could be allocated before collecting.
+    pub fn wants_collection(&self) -> bool {
+        self.context.bump > self.context.limit
+    }
+
+    /// Refuses at once what could never fit.
+    pub fn check_size(&self, bytes: usize) -> Result<(), Fault> {
+        if bytes <= self.options.max_bytes { Ok(()) } else { Err(Cause::OutOfMemory.into()) }
+    }
+
+    /// The slow half of the write barrier.
+    ///
+    /// # Safety
+    /// `slot` is a pointer field of a live object outside the nursery.
+    pub unsafe fn remember(&mut self, slot: *mut Word) {
+        self.remembered.push(slot);
+        // A loop can store for ever without allocating.
+        if self.remembered.len() >= self.remembered_limit {
+            self.remembered.sort_unstable();
+            self.remembered.dedup();
+            self.remembered_limit = MIN_REMEMBERED.max(4 * self.remembered.len());
+            self.context.limit = 0;
+        }
+    }
+
+    /// Stores a pointer, with the write barrier.
+    ///
+    /// # Safety
+    /// `slot` is a pointer field of a live object, and `value` a pointer.
+    pub unsafe fn store(&mut self, slot: *mut Word, value: Word) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            *slot = value;
+            if self.context.must_remember(slot, value) {
+                self.remember(slot);
+            }
+        }
+    }
+
+    /// Never collects: what the nursery cannot take goes to the old space. The rest of a large object is zeroed.
+    #[inline]
+    fn allocate(&mut self, header: Word, bytes: usize) -> Result<Word, Fault> {
+        let object = self.context.bump as Word;
+        if bytes >= LARGE_BYTES || self.context.bump + bytes > self.nursery.end() {
+            return self.allocate_elsewhere(header, bytes);
+        }
+        self.context.bump += bytes;
+        // SAFETY: these bytes of the nursery were free.
+        unsafe { *at(object, 0) = header };
+        Ok(object)
+    }
+
+    #[cold]
+    fn allocate_elsewhere(&mut self, mut header: Word, bytes: usize) -> Result<Word, Fault> {
+        self.check_size(bytes)?;
+        let object = if bytes >= LARGE_BYTES {
+            let block = Block::zeroed(bytes)?;
+            let object = block.object();
+            self.large.push(block);
+            self.outside_bytes += bytes;
+            header |= FIXED;
+            object
+        } else {
+            // One primitive can make very many objects, as `split` does.
+            self.check_size(self.old.bytes() / 4)?;
+            self.old.reserve(bytes)?;
+            self.old.allocate(bytes)
+        };
+        if bytes < LARGE_BYTES || self.size() > self.major_at {
+            self.context.limit = 0;
+        }
+        self.allocated_bytes += bytes as u64;
+        // SAFETY: the memory was just allocated.
+        unsafe { *at(object, 0) = header };
+        Ok(object)
+    }
+
+    /// All that the nursery does not hold, live or dead.
+    fn size(&self) -> usize {
+        self.old.bytes() + self.outside_bytes
+    }
+}
+
+impl Drop for Heap {
+    fn drop(&mut self) {
+        for &number in self.young_numbers.iter().chain(&self.old_numbers).chain(&self.constant_numbers) {
+            // SAFETY: the lists hold each number that has not been dropped, once.
+            unsafe { values::drop_number(number) };
+        }
+    }
+}

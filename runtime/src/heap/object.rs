@@ -8,12 +8,11 @@
 //! | plain, closure | header | field 0 | field 1, ... |
 //! | array | header | length | elements, each `Element::stride` bytes |
 //! | string | header | characters | the length in bytes, then UTF-8; it is ASCII if the two lengths are equal |
-//! | `bigint` | header | words, negated for a negative number | the magnitude, least significant word first |
-//! | `rat` | header | numerator | denominator |
+//! | `bigint`, `rat` | header | the bignum crate's value, dropped when the object dies | |
 //!
 //! A header's high half is the tag. Its low half is the object's class above [`FLAG_BITS`] bits of the collector's.
 
-use crate::bytecode::{ElementId, LayoutId, Program, Tag};
+use crate::bytecode::{ElementId, LayoutId, Program, Storage, Tag};
 
 /// The bits of one slot.
 pub type Word = u64;
@@ -33,12 +32,20 @@ pub const FLAG_BITS: u32 = 3;
 pub enum Builtin {
     String,
     BigInt,
-    /// Two pointers: a `rat`, or a cell of a list of pointers.
+    Rat,
+    /// A cell of a list of pointers.
     Pair,
     PointerArray,
 }
 
-const BUILTIN_CLASSES: usize = 4;
+const BUILTIN_CLASSES: usize = 5;
+
+/// The rest of the header is the address of the object's copy.
+pub(super) const FORWARDED: Word = 1;
+/// The object never moves: it is large, or a constant.
+pub(super) const FIXED: Word = 2;
+/// This collection has reached the fixed object. Constants are always marked.
+pub(super) const MARKED: Word = 4;
 
 pub const fn field_offset(field: u32) -> usize {
     WORD_BYTES * (1 + field as usize)
@@ -71,4 +78,92 @@ pub const fn builtin_header(class: Builtin, tag: Tag) -> Word {
 
 const fn class_header(class: usize, tag: Tag) -> Word {
     (tag.0 as Word) << 32 | (class as Word) << FLAG_BITS
+}
+
+pub(super) const fn class_of(header: Word) -> usize {
+    (header as u32 >> FLAG_BITS) as usize
+}
+
+pub(super) const fn string_bytes(text_bytes: usize) -> usize {
+    (STRING_TEXT_OFFSET + text_bytes).next_multiple_of(WORD_BYTES)
+}
+
+/// The address of a byte within an object.
+#[inline(always)]
+pub fn at<T>(object: Word, offset: usize) -> *mut T {
+    std::ptr::with_exposed_provenance_mut((object as usize).wrapping_add(offset))
+}
+
+/// # Safety
+/// `pointer` is an immediate or a live object.
+#[inline(always)]
+pub unsafe fn tag(pointer: Word) -> Tag {
+    // SAFETY: every object starts with a header.
+    Tag(if is_immediate(pointer) { (pointer >> 1) as u32 } else { unsafe { *at(pointer, TAG_OFFSET) } })
+}
+
+/// # Safety
+/// `object` is live and has this field.
+#[inline(always)]
+pub unsafe fn field(object: Word, field: usize) -> Word {
+    // SAFETY: the caller's promise.
+    unsafe { *at(object, field_offset(field as u32)) }
+}
+
+/// # Safety
+/// `object` is a live array or string.
+#[inline(always)]
+pub unsafe fn length(object: Word) -> usize {
+    // SAFETY: both keep their length there.
+    unsafe { *at::<Word>(object, LENGTH_OFFSET) as usize }
+}
+
+/// # Safety
+/// `string` is a live string, and nothing collects while the text is in use.
+#[inline(always)]
+pub unsafe fn text<'a>(string: Word) -> &'a str {
+    // SAFETY: strings are only made from a `str`, and never change.
+    unsafe {
+        let bytes = *at::<Word>(string, STRING_BYTES_OFFSET) as usize;
+        std::str::from_utf8_unchecked(std::slice::from_raw_parts(at(string, STRING_TEXT_OFFSET), bytes))
+    }
+}
+
+/// Reads a field of an array's element into a slot.
+///
+/// # Safety
+/// `address` is such a field, stored in this way.
+#[inline(always)]
+pub unsafe fn unpack(storage: Storage, address: *const u8) -> Word {
+    // SAFETY: the caller's promise; fields are aligned to their size.
+    unsafe {
+        match storage {
+            Storage::U8 => Word::from(*address),
+            Storage::I8 => *address.cast::<i8>() as Word,
+            Storage::U16 => Word::from(*address.cast::<u16>()),
+            Storage::I16 => *address.cast::<i16>() as Word,
+            Storage::U32 => Word::from(*address.cast::<u32>()),
+            Storage::I32 => *address.cast::<i32>() as Word,
+            Storage::F32 => f64::from(*address.cast::<f32>()).to_bits(),
+            Storage::Int | Storage::Float | Storage::Pointer => *address.cast::<Word>(),
+        }
+    }
+}
+
+/// Writes a slot to a field of an array's element, without the write barrier.
+///
+/// # Safety
+/// As for [`unpack`].
+#[inline(always)]
+pub unsafe fn pack(storage: Storage, address: *mut u8, value: Word) {
+    // SAFETY: the caller's promise; fields are aligned to their size.
+    unsafe {
+        match storage {
+            Storage::U8 | Storage::I8 => *address = value as u8,
+            Storage::U16 | Storage::I16 => *address.cast() = value as u16,
+            Storage::U32 | Storage::I32 => *address.cast() = value as u32,
+            Storage::F32 => *address.cast() = f64::from_bits(value) as f32,
+            Storage::Int | Storage::Float | Storage::Pointer => *address.cast() = value,
+        }
+    }
 }

@@ -1,0 +1,132 @@
+//! One collection from start to finish, and when the next is due.
+
+use super::object::{FORWARDED, MARKED, WORD_BYTES, at};
+use super::space::Region;
+use super::{Heap, Roots, Tracer, Word, values};
+use crate::Fault;
+
+pub(super) const MIN_NURSERY_BYTES: usize = 512 << 10;
+/// The nursery grows to this while much of it survives, and further in proportion to the heap.
+const ROOMY_NURSERY_BYTES: usize = 8 << 20;
+const MAX_NURSERY_BYTES: usize = 64 << 20;
+/// Every collection scans the whole stack, so a deep one must make collections rarer.
+const NURSERY_BYTES_PER_FRAME: usize = 64;
+const MIN_MAJOR_GROWTH: usize = 4 << 20;
+/// Under stress, a stack of more frames than this spaces collections out, or deep recursion would never end.
+const STRESSED_FRAMES: usize = 500;
+
+impl Heap {
+    /// Afterwards the nursery has room for `bytes`, the size of one of the program's layouts.
+    pub(crate) fn collect(&mut self, bytes: usize, roots: Roots) -> Result<(), Fault> {
+        let young_bytes = self.context.bump - self.fresh;
+        let old_bytes = self.old.bytes();
+        // Major collections hide a missing barrier and take time in proportion to the heap, so stress spaces them out.
+        let stress_period = 3 + self.size() as u64 / 128;
+        let major =
+            self.size() > self.major_at || (self.options.stress && self.collections.is_multiple_of(stress_period));
+        self.old.reserve(young_bytes + if major { old_bytes } else { 0 })?;
+        let frames = if major { self.major(roots) } else { self.minor(roots) };
+        self.collections += 1;
+        self.allocated_bytes += young_bytes as u64;
+        if self.options.stress {
+            self.nursery.poison(self.fresh..self.context.bump);
+        }
+        self.resize_nursery(!major && self.old.bytes() - old_bytes > young_bytes / 64, frames);
+        self.open_nursery(bytes, frames);
+        if major { self.check_size(self.size()) } else { Ok(()) }
+    }
+
+    fn minor(&mut self, roots: Roots) -> usize {
+        let mut tracer = Tracer::new(&self.classes, &mut self.old, self.nursery.start()..self.nursery.end());
+        roots(&mut tracer);
+        for slot in self.remembered.drain(..) {
+            // SAFETY: its object was live when it was remembered, and only a major collection frees old objects.
+            unsafe { tracer.visit(slot) };
+        }
+        self.remembered_arrays.drain(..).for_each(|array| tracer.visit_elements(array));
+        let frames = tracer.finish();
+        self.sweep_numbers();
+        frames
+    }
+
+    fn major(&mut self, roots: Roots) -> usize {
+        self.remembered.clear();
+        self.remembered_arrays.clear();
+        let evacuated = self.old.evacuate();
+        let mut tracer = Tracer::new(&self.classes, &mut self.old, WORD_BYTES..usize::MAX);
+        roots(&mut tracer);
+        let frames = tracer.finish();
+
+        self.outside_bytes = 0;
+        self.large.retain(|block| {
+            let header = at::<Word>(block.object(), 0);
+            // SAFETY: each block holds one object.
+            unsafe {
+                let marked = *header & MARKED != 0;
+                *header &= !MARKED;
+                self.outside_bytes += if marked { self.classes.get(*header).size_of(block.object()) } else { 0 };
+                marked
+            }
+        });
+        self.young_numbers.append(&mut self.old_numbers);
+        self.sweep_numbers();
+
+        self.plan_major(frames);
+        self.old.recycle(evacuated, self.major_at.saturating_sub(self.outside_bytes), self.options.stress);
+        frames
+    }
+
+    /// Drops the young numbers that were left behind, and makes the others old.
+    fn sweep_numbers(&mut self) {
+        for number in self.young_numbers.drain(..) {
+            // SAFETY: the spaces that were traced have not been freed yet.
+            unsafe {
+                let header: Word = *at(number, 0);
+                if header & FORWARDED == 0 {
+                    values::drop_number(number);
+                } else {
+                    self.old_numbers.push(header & !FORWARDED);
+                    self.outside_bytes += values::owned_bytes(header & !FORWARDED);
+                }
+            }
+        }
+        self.young_number_bytes = 0;
+    }
+
+    /// Lets the heap double, but comes back sooner to enforce the limit.
+    pub(super) fn plan_major(&mut self, frames: usize) {
+        let live = self.size();
+        let doubled = live + (live + frames * NURSERY_BYTES_PER_FRAME).max(MIN_MAJOR_GROWTH);
+        self.major_at = doubled.min(self.options.max_bytes.max(live + live / 8));
+    }
+
+    fn resize_nursery(&mut self, much_survived: bool, frames: usize) {
+        let current = self.nursery.bytes();
+        let roomy = (self.size() / 4).clamp(ROOMY_NURSERY_BYTES, MAX_NURSERY_BYTES).min(self.options.max_bytes / 4);
+        let for_survivors = if much_survived && 2 * current <= roomy { 2 * current } else { current };
+        let wanted = for_survivors.max(frames * NURSERY_BYTES_PER_FRAME);
+        // Without memory for a larger nursery, this one still serves.
+        if wanted > current
+            && let Ok(larger) = Region::new(wanted.next_power_of_two())
+        {
+            self.nursery = larger;
+        }
+    }
+
+    pub(super) fn open_nursery(&mut self, bytes: usize, frames: usize) {
+        let (start, end) = (self.nursery.start(), self.nursery.end());
+        let context = &mut self.context;
+        if self.options.stress {
+            // Moving on keeps what a stale pointer leads to poisoned.
+            let room = bytes + frames.saturating_sub(STRESSED_FRAMES) * NURSERY_BYTES_PER_FRAME;
+            if context.nursery_start != start || context.bump + room + super::LARGE_BYTES > end {
+                context.bump = start;
+            }
+            context.limit = end.min(context.bump + room);
+        } else {
+            (context.bump, context.limit) = (start, end);
+        }
+        (context.nursery_start, context.nursery_bytes) = (start, end - start);
+        self.fresh = context.bump;
+    }
+}
