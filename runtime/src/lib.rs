@@ -4,14 +4,18 @@ pub mod bytecode;
 pub mod failure;
 pub mod heap;
 pub mod host;
+pub mod number;
 pub mod number_type;
 mod perform;
+pub mod size;
 pub mod span;
 pub mod stack;
 mod state;
+pub mod text;
 
 pub use failure::{Cause, Failure, Fault};
 pub use host::Host;
+pub use number::Number;
 pub use number_type::NumberType;
 pub use span::Span;
 pub use state::Runtime;

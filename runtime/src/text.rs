@@ -1,0 +1,126 @@
+//! The one definition of each function on text. Lengths and positions count characters.
+
+use crate::{Cause, Fault, size};
+use std::fmt::Write;
+use std::num::IntErrorKind;
+use std::ops::Range;
+
+/// No `float` has more digits than this after the point.
+pub const MAX_FIXED_DIGITS: i64 = 1074;
+
+pub fn length(text: &str) -> usize {
+    text.chars().count()
+}
+
+pub fn nth(text: &str, index: i64) -> Result<&str, Fault> {
+    Ok(characters(text, nth_range(index, length(text))?))
+}
+
+pub fn slice(text: &str, from: i64, to: i64) -> Result<&str, Fault> {
+    Ok(characters(text, slice_range(from, to, length(text))?))
+}
+
+/// The characters that `nth` takes from a string of this length.
+#[inline]
+pub fn nth_range(index: i64, length: usize) -> Result<Range<usize>, Fault> {
+    match usize::try_from(index) {
+        Ok(index) if index < length => Ok(index..index + 1),
+        _ => Err(Fault::out_of_bounds(index, length)),
+    }
+}
+
+/// The characters that `slice` takes from a string of this length.
+#[inline]
+pub fn slice_range(from: i64, to: i64, length: usize) -> Result<Range<usize>, Fault> {
+    if 0 <= from && from <= to && to <= length as i64 {
+        return Ok(from as usize..to as usize);
+    }
+    Err(Fault::new(Cause::OutOfBounds, format!("the slice is from {from} to {to} but the length is {length}")))
+}
+
+/// The text of a range of characters, cut short where the text ends.
+pub fn characters(text: &str, range: Range<usize>) -> &str {
+    let rest = &text[byte_offset(text, range.start)..];
+    &rest[..byte_offset(rest, range.len())]
+}
+
+/// The bytes in the first `count` characters.
+pub fn byte_offset(text: &str, count: usize) -> usize {
+    let mut rest = text.chars();
+    if let Some(last) = count.checked_sub(1) {
+        rest.nth(last);
+    }
+    text.len() - rest.as_str().len()
+}
+
+pub fn concat(left: &str, right: &str) -> Result<String, Fault> {
+    size::check_string(left.len() + right.len())?;
+    Ok([left, right].concat())
+}
+
+/// The pieces between separators, empty ones too. An empty separator gives each character.
+pub fn split<'a>(text: &'a str, separator: &'a str) -> impl Iterator<Item = &'a str> {
+    // Searching for one character needs no set-up.
+    let single = separator.parse::<char>().ok();
+    let by_character = single.map(|single| text.split(single));
+    let by_text = single.is_none().then(|| text.split(separator));
+    let by_text = by_text.into_iter().flatten().filter(|piece| !piece.is_empty() || !separator.is_empty());
+    by_character.into_iter().flatten().chain(by_text)
+}
+
+pub fn join<'a>(pieces: impl IntoIterator<Item = &'a str>, separator: &str) -> Result<String, Fault> {
+    let pieces: Vec<&str> = pieces.into_iter().collect();
+    size::check_string(joined_size(pieces.iter().map(|piece| piece.len()), separator.len()))?;
+    Ok(pieces.join(separator))
+}
+
+/// The size of what `join` gives, from the sizes of its parts.
+pub fn joined_size(pieces: impl Iterator<Item = usize>, separator: usize) -> usize {
+    pieces.reduce(|total, piece| total.saturating_add(separator + piece)).unwrap_or(0)
+}
+
+/// Drops Unicode white space from both ends.
+pub fn trim(text: &str) -> &str {
+    text.trim()
+}
+
+/// Rounds the exact binary value, with ties to even.
+pub fn fixed(x: f64, digits: i64) -> Result<String, Fault> {
+    if !(0..=MAX_FIXED_DIGITS).contains(&digits) {
+        let detail = format!("`fixed` takes from 0 to {MAX_FIXED_DIGITS} digits, not {digits}");
+        return Err(Fault::new(Cause::BadArgument, detail));
+    }
+    Ok(format!("{x:.*}", digits as usize))
+}
+
+/// Takes an optional sign and decimal digits.
+pub fn parse_int(text: &str) -> Result<i64, Fault> {
+    text.parse().map_err(|error: std::num::ParseIntError| match error.kind() {
+        IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => {
+            Fault::new(Cause::Overflow, format!("{} does not fit in `int`", excerpt(text)))
+        }
+        _ => unreadable(text, "an integer"),
+    })
+}
+
+/// Takes all that `show` gives for a `float` or an integer, and rounds once.
+pub fn parse_float(text: &str) -> Result<f64, Fault> {
+    text.parse().map_err(|_| unreadable(text, "a number"))
+}
+
+/// Appends a string as `show` gives it inside another value, which is also a literal for it.
+pub fn quote(text: &str, out: &mut String) {
+    // Writing to a `String` cannot fail.
+    let _ = write!(out, "{text:?}");
+}
+
+fn unreadable(text: &str, wanted: &str) -> Fault {
+    let hint = if trim(text).len() < text.len() { "; `trim` drops the white space around it" } else { "" };
+    Fault::new(Cause::BadArgument, format!("{} is not {wanted}{hint}", excerpt(text)))
+}
+
+/// Quoted, and short enough for a message.
+fn excerpt(text: &str) -> String {
+    let start = characters(text, 0..60);
+    format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
+}
