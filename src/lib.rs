@@ -1,3 +1,8 @@
 //! Subtl, a language whose conversions are explicit, coherent and fast.
 
 #![forbid(unsafe_code)]
+
+#[doc(hidden)]
+pub mod cli;
+mod files;
+mod report;

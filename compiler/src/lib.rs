@@ -4,7 +4,9 @@
 
 pub mod check;
 pub mod core;
+pub mod coverage;
 pub mod diagnostic;
+pub mod pipeline;
 pub mod source;
 pub mod subtype;
 pub mod syntax;

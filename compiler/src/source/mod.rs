@@ -2,9 +2,11 @@
 
 mod decode;
 mod load;
+mod outline;
 
 pub use decode::decode;
 pub use load::{Loaded, Loader, NoImports, SourceText, load};
+pub use outline::Outline;
 
 use std::sync::OnceLock;
 use subtl_runtime::Span;

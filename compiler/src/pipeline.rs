@@ -1,0 +1,76 @@
+//! The passes in order, from source text to verified bytecode.
+
+use crate::check::{self, Checked, Checker, Definition};
+use crate::core::Program;
+use crate::coverage;
+use crate::diagnostic::Diagnostic;
+use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
+use crate::syntax;
+use crate::types::Ty;
+use subtl_runtime::Span;
+
+pub use bumpalo::Bump as Arena;
+
+/// All that is known of a program before it runs.
+pub struct Analysis<'a> {
+    pub sources: SourceMap,
+    /// In source order: the errors, or if there are none, the warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` if there are errors.
+    pub accepted: Option<Accepted<'a>>,
+}
+
+pub struct Accepted<'a> {
+    /// The program as written, with every conversion explicit.
+    pub program: Program<'a>,
+    pub definitions: Vec<Definition<'a>>,
+    /// The types that the caller asked about.
+    pub types: Vec<Ty>,
+}
+
+/// Finds every error in a program. Each of `types` is a text that is read as a type at the end of the root file.
+pub fn analyse<'a>(
+    arena: &'a Arena,
+    root: &SourceText,
+    types: &[SourceText],
+    loader: &mut dyn Loader,
+    options: &check::Options,
+) -> Analysis<'a> {
+    let Loaded { mut sources, modules, mut diagnostics, damaged } = source::load(arena, root, loader);
+
+    let mut checker = Checker::new(arena, options);
+    modules.iter().for_each(|module| checker.add_module(module));
+    let mut resolve = |text: &SourceText| {
+        let file = sources.add(&text.name, &text.text);
+        let parsed = syntax::parse_type(arena, arena.alloc_str(&file.text), file.span.start);
+        parsed.map(|ty| checker.resolve_type(&ty)).map_err(|errors| diagnostics.extend(errors)).unwrap_or(Ty::ERROR)
+    };
+    let types = types.iter().map(&mut resolve).collect();
+    let Checked { program, diagnostics: mut found, definitions } = checker.finish();
+
+    found.extend(coverage::check(&program));
+    diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&damaged, diagnostic.span)));
+
+    let accepted = (!has_errors(&diagnostics)).then_some(Accepted { program, definitions, types });
+    Analysis { sources, diagnostics: in_reading_order(diagnostics), accepted }
+}
+
+fn has_errors(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(Diagnostic::is_error)
+}
+
+fn lies_in(sorted: &[Span], span: Span) -> bool {
+    sorted[..sorted.partition_point(|whole| whole.start <= span.start)]
+        .last()
+        .is_some_and(|whole| span.start < whole.end)
+}
+
+/// Warnings beside errors are mostly the errors' echoes, and are left out.
+fn in_reading_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    if has_errors(&diagnostics) {
+        diagnostics.retain(Diagnostic::is_error);
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    diagnostics.dedup();
+    diagnostics
+}

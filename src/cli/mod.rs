@@ -1,0 +1,36 @@
+//! The `subtl` command. Each subcommand has a file, whose `main` returns why it stopped short.
+
+mod arguments;
+mod check;
+mod completions;
+mod console;
+mod program;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use std::process::ExitCode;
+
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let outcome = subtl_runtime::stack::deeper(|| match command {
+        Command::Check(arguments) => check::main(&arguments),
+        Command::Completions { shell } => completions::main(shell),
+    });
+    outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
+}
+
+/// Why a command stopped short, as its exit code. The message is already written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stop {
+    Rejected = 1,
+    Usage = 2,
+}
+
+impl Stop {
+    fn because(self, message: &str) -> Stop {
+        console::complain(&crate::report::plain_error(message, console::style()));
+        self
+    }
+}
+
+type Outcome<T = ()> = Result<T, Stop>;

@@ -1,0 +1,36 @@
+//! What every subcommand does first: read the program, and report what is wrong with it.
+
+use super::arguments::Input;
+use super::{Outcome, Stop, console};
+use crate::files::{self, ReadError};
+use crate::report;
+use std::io;
+use std::path::Path;
+use subtl_compiler::pipeline::{Accepted, Analysis};
+use subtl_compiler::source::{SourceMap, SourceText};
+
+pub fn read(input: &Input) -> Outcome<SourceText> {
+    match &input.file {
+        Some(path) => read_path(path),
+        None => Ok(SourceText::unsaved("<code>", input.code.clone().unwrap_or_default())),
+    }
+}
+
+pub fn read_path(path: &Path) -> Outcome<SourceText> {
+    let source = match path.to_str() {
+        Some("-") => files::read_text(&mut io::stdin()).map(|text| SourceText::unsaved("<stdin>", text)),
+        _ => files::read(path),
+    };
+    source.map_err(|error| {
+        let stop = if matches!(error, ReadError::Io(_)) { Stop::Usage } else { Stop::Rejected };
+        stop.because(&format!("cannot read `{}`: {}", path.display(), error.reason()))
+    })
+}
+
+/// Writes the diagnostics to standard error.
+pub fn accept(analysis: Analysis<'_>) -> Outcome<(Accepted<'_>, SourceMap)> {
+    if !analysis.diagnostics.is_empty() {
+        console::complain(&report::diagnostics(&analysis.diagnostics, &analysis.sources, console::style()));
+    }
+    Ok((analysis.accepted.ok_or(Stop::Rejected)?, analysis.sources))
+}

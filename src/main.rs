@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    subtl::cli::main()
+}
