@@ -1,1 +1,12 @@
-//! Runs verified bytecode: an interpreter, and a Cranelift JIT for what is hot.
+//! Runs verified bytecode: in an interpreter at first, and as compiled code once it is hot.
+
+mod interpreter;
+mod interrupt;
+#[path = "no_jit.rs"]
+mod jit;
+mod machine;
+mod tiering;
+
+pub use interrupt::Interrupt;
+pub use machine::{Machine, Options, Slot, Stats};
+pub use tiering::Tier;

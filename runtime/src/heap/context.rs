@@ -1,7 +1,8 @@
 //! The state that compiled code reads and writes.
 
 use super::Word;
-use std::sync::atomic::AtomicU8;
+use crate::Cause;
+use std::sync::atomic::{AtomicU8, Ordering};
 
 /// It lies at the start of the `Runtime`, so one address serves for both. Take offsets with `offset_of!`.
 #[repr(C)]
@@ -27,6 +28,23 @@ pub struct Context {
 }
 
 impl Context {
+    /// The values of the interrupt flag, other than zero.
+    pub const INTERRUPTED: u8 = 1;
+    pub const TIMED_OUT: u8 = 2;
+
+    /// Why the run must stop, if it must.
+    ///
+    /// # Safety
+    /// The interrupt flag is null or alive.
+    pub unsafe fn interruption(&self) -> Option<Cause> {
+        // SAFETY: the caller's promise.
+        match unsafe { self.interrupt.as_ref() }?.load(Ordering::Relaxed) {
+            0 => None,
+            Context::TIMED_OUT => Some(Cause::Timeout),
+            _ => Some(Cause::Interrupted),
+        }
+    }
+
     #[inline(always)]
     pub fn is_young(&self, address: Word) -> bool {
         (address as usize).wrapping_sub(self.nursery_start) < self.nursery_bytes

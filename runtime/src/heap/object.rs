@@ -103,6 +103,13 @@ pub unsafe fn tag(pointer: Word) -> Tag {
 }
 
 /// # Safety
+/// `pointer` is an immediate or a live object.
+pub unsafe fn is_string(pointer: Word) -> bool {
+    // SAFETY: every object starts with a header.
+    !is_immediate(pointer) && class_of(unsafe { *at(pointer, 0) }) == Builtin::String as usize
+}
+
+/// # Safety
 /// `object` is live and has this field.
 #[inline(always)]
 pub unsafe fn field(object: Word, field: usize) -> Word {
