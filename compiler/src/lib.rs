@@ -6,6 +6,7 @@ pub mod check;
 pub mod core;
 pub mod coverage;
 pub mod diagnostic;
+pub mod ir;
 pub mod mono;
 pub mod pipeline;
 pub mod source;

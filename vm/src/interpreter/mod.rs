@@ -221,7 +221,12 @@ impl Interpreter {
             let (a, b) = (operand(0), operand(1));
             let result = match instruction.op {
                 Op::New(..) => {
-                    return self.collect(runtime, object::object_bytes(instruction.sources.len()), Moment::Before, None);
+                    return self.collect(
+                        runtime,
+                        object::object_bytes(instruction.sources.len()),
+                        Moment::Before,
+                        None,
+                    );
                 }
                 Op::GetElement(..) | Op::SetElement(..) | Op::GetElementUnchecked(..) | Op::SetElementUnchecked(..) => {
                     Err(Fault::out_of_bounds(b as i64, object::length(a)))
