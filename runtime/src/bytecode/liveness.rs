@@ -1,4 +1,4 @@
-//! Which pointer locals may still be read, in a function whose stack has been resolved.
+//! Which locals may still be read, in a function whose stack has been resolved.
 
 use super::{Function, Kind, Local};
 use rustc_hash::FxHashSet;
@@ -6,33 +6,39 @@ use smallvec::SmallVec;
 
 #[derive(Debug, Default)]
 pub struct Liveness {
-    /// The first instruction of each block. Empty if there are no pointers.
+    /// The first instruction of each block. Empty if no local is tracked.
     starts: Vec<usize>,
+    tracked: Vec<bool>,
     live_out: Vec<Vec<Local>>,
     unwritten: Option<Local>,
 }
 
 impl Liveness {
-    /// Walks back from each read to the writes that reach it, so the cost is the total length of the live ranges.
     pub fn of_pointers(function: &Function) -> Liveness {
-        if !function.locals.contains(&Kind::Pointer) {
+        Liveness::of(function, |local| function.locals[local.index()] == Kind::Pointer)
+    }
+
+    /// Walks back from each read to the writes that reach it, so the cost is the total length of the live ranges.
+    pub fn of(function: &Function, is_tracked: impl Fn(Local) -> bool) -> Liveness {
+        let tracked: Vec<bool> = (0..function.locals.len() as u32).map(Local).map(&is_tracked).collect();
+        if !tracked.contains(&true) {
             return Liveness::default();
         }
         let starts = block_starts(function);
         let live_out = vec![Vec::new(); starts.len()];
-        let mut liveness = Liveness { starts, live_out, unwritten: None };
+        let mut liveness = Liveness { starts, tracked, live_out, unwritten: None };
 
         let mut predecessors = vec![SmallVec::<[usize; 2]>::new(); liveness.starts.len()];
         // Each is a local, whether it is read (before any write in the block) or written, and the block.
         let mut events = Vec::new();
         let mut last_written_in = vec![usize::MAX; function.locals.len()];
-        let is_pointer = |local: &Local| function.locals[local.index()] == Kind::Pointer;
+        let is_tracked = |local: &Local| is_tracked(*local);
         for block in 0..liveness.starts.len() {
             let code = &function.code[liveness.starts[block]..liveness.end(block, function)];
             for instruction in code {
                 let exposed = instruction.locals_read().filter(|local| last_written_in[local.index()] != block);
-                events.extend(exposed.filter(is_pointer).map(|local| (local, true, block)));
-                for local in instruction.locals_written().filter(is_pointer) {
+                events.extend(exposed.filter(is_tracked).map(|local| (local, true, block)));
+                for local in instruction.locals_written().filter(is_tracked) {
                     last_written_in[local.index()] = block;
                     events.push((local, false, block));
                 }
@@ -75,21 +81,21 @@ impl Liveness {
         liveness
     }
 
-    /// A pointer that some path reads before writing it.
+    /// A tracked local that some path reads before writing it.
     pub fn unwritten(&self) -> Option<Local> {
         self.unwritten
     }
 
-    /// The pointers that are needed to run an instruction and all that follows.
+    /// The tracked locals that are needed to run an instruction and all that follows.
     pub fn before(&self, function: &Function, at: usize) -> Vec<Local> {
         let mut live = self.across(function, at);
-        live.extend(function.code[at].locals_read().filter(|local| function.locals[local.index()] == Kind::Pointer));
+        live.extend(function.code[at].locals_read().filter(|local| self.tracks(*local)));
         live.sort_unstable();
         live.dedup();
         live
     }
 
-    /// The pointers that an instruction does not write, and that are needed after it.
+    /// The tracked locals that an instruction does not write, and that are needed after it.
     pub fn across(&self, function: &Function, at: usize) -> Vec<Local> {
         if self.starts.is_empty() {
             return Vec::new();
@@ -102,10 +108,14 @@ impl Liveness {
                 live.remove(&local);
             }
             if index > at {
-                live.extend(instruction.locals_read().filter(|local| function.locals[local.index()] == Kind::Pointer));
+                live.extend(instruction.locals_read().filter(|local| self.tracks(*local)));
             }
         }
         live.into_iter().collect()
+    }
+
+    fn tracks(&self, local: Local) -> bool {
+        self.tracked.get(local.index()) == Some(&true)
     }
 
     fn block_of(&self, at: usize) -> usize {

@@ -25,6 +25,8 @@ pub struct Context {
     pub interrupt: *const AtomicU8,
     /// What compiled code hands to its slow paths.
     pub operands: [Word; 2],
+    /// While compiled code runs, the JIT's record of that run.
+    pub activation: *mut (),
 }
 
 impl Context {
