@@ -21,6 +21,6 @@ pub fn array_length(length: i64) -> Result<usize, Fault> {
     match usize::try_from(length) {
         Ok(length) if length <= MAX_ARRAY_LENGTH => Ok(length),
         Ok(_) => Err(Fault::new(Cause::OutOfMemory, format!("an array can have at most {MAX_ARRAY_LENGTH} elements"))),
-        Err(_) => Err(Fault::new(Cause::BadArgument, format!("an array cannot have a length of {length}"))),
+        Err(_) => Err(Fault::negative_length(length)),
     }
 }

@@ -17,6 +17,8 @@ pub struct Runtime {
     pointer_globals: Vec<usize>,
     constants: Vec<Word>,
     host: Option<NonNull<dyn Host>>,
+    /// Until a view has been listed for a snapshot, nothing need look for snapshots.
+    pub(crate) uses_snapshots: bool,
 }
 
 impl Runtime {
@@ -29,7 +31,7 @@ impl Runtime {
         let (mut globals, mut counters) = (vec![0; program.globals.len()], vec![0; program.counters as usize]);
         (heap.context.globals, heap.context.counters) = (globals.as_mut_ptr(), counters.as_mut_ptr());
         let pointer_globals = (0..globals.len()).filter(|&global| program.globals[global] == Kind::Pointer).collect();
-        Ok(Runtime { heap, program, globals, counters, pointer_globals, constants, host: None })
+        Ok(Runtime { heap, program, globals, counters, pointer_globals, constants, host: None, uses_snapshots: false })
     }
 
     pub fn context(&self) -> &Context {

@@ -252,8 +252,8 @@ instructions! { |program, function|
     Show(shape: ShapeId) [..program.shape_kinds(*shape)?] -> [Pointer] may_fail may_collect;
     /// Writes a value as `Show` gives it, and a newline.
     Print(shape: ShapeId) [..program.shape_kinds(*shape)?] -> [] may_fail;
-    /// Compares two values by their contents.
-    Equal(shape: ShapeId) [..program.shape_kinds(*shape)?.repeat(2)] -> [Int];
+    /// Compares two values by their contents, and fails only if it is interrupted.
+    Equal(shape: ShapeId) [..program.shape_kinds(*shape)?.repeat(2)] -> [Int] may_fail;
     /// Lists the array views in a value that lack a snapshot. Only bytecode can read through a view, so before `Show`,
     /// `Print` or `Equal` on a value that may hold one, it must store in each a real array of the converted elements,
     /// and ask again until the list is empty. Those instructions then clear every snapshot.

@@ -1,7 +1,7 @@
 //! The size of each class of object, and where its pointers are.
 
 use super::Word;
-use super::object::{self, ELEMENTS_OFFSET, STRING_BYTES_OFFSET, WORD_BYTES, field_offset, object_bytes};
+use super::object::{self, ELEMENTS_OFFSET, WORD_BYTES, field_offset, object_bytes};
 use crate::bytecode::{Kind, Program, Storage};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
@@ -70,7 +70,7 @@ impl Class {
             match self.form {
                 Form::Plain => self.bytes,
                 Form::Array => (ELEMENTS_OFFSET + object::length(object) * self.bytes).next_multiple_of(WORD_BYTES),
-                Form::String => object::string_bytes(*object::at::<Word>(object, STRING_BYTES_OFFSET) as usize),
+                Form::String => object::string_bytes(object::text(object).len(), object::length(object)),
             }
         }
     }

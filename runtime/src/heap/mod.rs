@@ -22,6 +22,7 @@ mod collect;
 mod context;
 pub mod object;
 mod space;
+pub mod text_index;
 mod trace;
 pub mod values;
 

@@ -7,7 +7,7 @@
 //! |---|---|---|---|
 //! | plain, closure | header | field 0 | field 1, ... |
 //! | array | header | length | elements, each `Element::stride` bytes |
-//! | string | header | characters | the length in bytes, then UTF-8; it is ASCII if the two lengths are equal |
+//! | string | header | characters | the length in bytes, then UTF-8; it is ASCII if the two lengths are equal, and otherwise an index follows |
 //! | `bigint`, `rat` | header | the bignum crate's value, dropped when the object dies | |
 //!
 //! A header's high half is the tag. Its low half is the object's class above [`FLAG_BITS`] bits of the collector's.
@@ -84,8 +84,9 @@ pub(super) const fn class_of(header: Word) -> usize {
     (header as u32 >> FLAG_BITS) as usize
 }
 
-pub(super) const fn string_bytes(text_bytes: usize) -> usize {
-    (STRING_TEXT_OFFSET + text_bytes).next_multiple_of(WORD_BYTES)
+pub(super) const fn string_bytes(text_bytes: usize, characters: usize) -> usize {
+    let index_bytes = super::text_index::entries(text_bytes, characters) * size_of::<u32>();
+    (STRING_TEXT_OFFSET + text_bytes + index_bytes).next_multiple_of(WORD_BYTES)
 }
 
 /// The address of a byte within an object.

@@ -1,9 +1,9 @@
 //! Makes and opens the objects that the runtime knows: strings, big numbers, arrays and lists. Nothing here collects.
 
 use super::object::{self, *};
-use super::{Heap, LARGE_BYTES};
+use super::{Heap, LARGE_BYTES, text_index};
 use crate::bytecode::{Constant, Element, Source, Storage, Tag};
-use crate::{Cause, Fault};
+use crate::{Cause, Fault, size};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use std::borrow::Cow;
@@ -18,19 +18,26 @@ const MAX_YOUNG_NUMBER_BYTES: usize = 2 << 20;
 
 impl Heap {
     pub fn string(&mut self, text: &str) -> Result<Word, Fault> {
-        self.joined(&[text], text.chars().count())
+        // SAFETY: these are its lengths.
+        unsafe { self.joined([text], text.len(), text.chars().count()) }
     }
 
-    /// One string of all the parts, which have so many characters in all.
+    /// One string of all the parts.
+    ///
+    /// # Safety
+    /// The parts have so many bytes and characters in all.
     #[inline]
-    pub fn joined(&mut self, parts: &[&str], characters: usize) -> Result<Word, Fault> {
-        let bytes = parts.iter().map(|part| part.len()).sum();
-        if bytes == 1
-            && let Some(byte) = parts.iter().find_map(|part| part.bytes().next())
-        {
-            return Ok(self.ascii_string(byte));
+    pub unsafe fn joined<'a>(
+        &mut self,
+        parts: impl IntoIterator<Item = &'a str>,
+        bytes: usize,
+        characters: usize,
+    ) -> Result<Word, Fault> {
+        if bytes == 1 {
+            return Ok(self.ascii_string(parts.into_iter().find_map(|part| part.bytes().next()).unwrap_or(0)));
         }
-        let string = self.allocate(STRING, string_bytes(bytes))?;
+        size::check_string(bytes)?;
+        let string = self.allocate(STRING, string_bytes(bytes, characters))?;
         // SAFETY: it was allocated for these parts.
         unsafe { write_text(string, parts, characters) };
         Ok(string)
@@ -109,7 +116,7 @@ impl Heap {
         length: i64,
         slots: &[Word],
     ) -> Result<Word, Fault> {
-        let length = usize::try_from(length).map_err(|_| Fault::negative_length(length))?;
+        let length = size::array_length(length)?;
         let stride = element.stride() as usize;
         let unpadded = length.checked_mul(stride).filter(|&bytes| bytes < usize::MAX / 4).ok_or(Cause::OutOfMemory)?;
         let bytes = ELEMENTS_OFFSET + unpadded.next_multiple_of(WORD_BYTES);
@@ -150,8 +157,9 @@ impl Heap {
             match constant {
                 Constant::String(text) if text.len() == 1 => self.ascii_string(text.as_bytes()[0]),
                 Constant::String(text) => {
-                    let string = self.fixed(STRING, string_bytes(text.len()));
-                    write_text(string, &[text], text.chars().count());
+                    let characters = text.chars().count();
+                    let string = self.fixed(STRING, string_bytes(text.len(), characters));
+                    write_text(string, [text.as_str()], characters);
                     string
                 }
                 Constant::BigInt(value) => {
@@ -177,7 +185,7 @@ impl Heap {
             // SAFETY: the table has room for each.
             unsafe {
                 *at(string, 0) = STRING | CONSTANT;
-                write_text(string, &[char::from(character).encode_utf8(&mut [0])], 1);
+                write_text(string, [&*char::from(character).encode_utf8(&mut [0])], 1);
             }
         }
     }
@@ -211,7 +219,7 @@ pub(crate) fn literal(source: Source, constants: &[Word]) -> Option<Word> {
 }
 
 #[inline(always)]
-unsafe fn write_text(string: Word, parts: &[&str], characters: usize) {
+unsafe fn write_text<'a>(string: Word, parts: impl IntoIterator<Item = &'a str>, characters: usize) {
     let mut bytes = 0;
     // SAFETY: the caller made room for the parts.
     unsafe {
@@ -221,6 +229,7 @@ unsafe fn write_text(string: Word, parts: &[&str], characters: usize) {
         }
         *at(string, LENGTH_OFFSET) = characters as Word;
         *at(string, STRING_BYTES_OFFSET) = bytes as Word;
+        text_index::mark_unbuilt(string);
     }
 }
 

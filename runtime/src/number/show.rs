@@ -8,11 +8,10 @@ use std::fmt;
 impl fmt::Display for Number {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Int(n) => write!(out, "{n}"),
-            U64(n) => write!(out, "{n}"),
+            Int(n) => out.write_str(itoa::Buffer::new().format(*n)),
+            U64(n) => out.write_str(itoa::Buffer::new().format(*n)),
             Big(n) => write!(out, "{n}"),
-            Rat(q) if q.is_int() => write!(out, "{}", q.numerator()),
-            Rat(q) => write!(out, "{}/{}", q.numerator(), q.denominator()),
+            Rat(q) => write!(out, "{q}"),
             F32(x) => write!(out, "{x:?}"),
             Float(x) => write!(out, "{x:?}"),
         }
