@@ -124,3 +124,41 @@ fn excerpt(text: &str) -> String {
     let start = characters(text, 0..60);
     format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cause<T>(result: Result<T, Fault>) -> Option<Cause> {
+        result.err().map(|fault| fault.cause)
+    }
+
+    #[test]
+    fn positions_count_characters() {
+        assert_eq!((nth("héllo", 1), slice("héllo", 1, 3), slice("héllo", 5, 5)), (Ok("é"), Ok("él"), Ok("")));
+        for outside in [nth("é", 1), nth("é", -1), slice("é", 0, 2), slice("é", 1, 0), slice("é", -1, 0)] {
+            assert_eq!(cause(outside), Some(Cause::OutOfBounds));
+        }
+    }
+
+    #[test]
+    fn splitting_keeps_empty_pieces() {
+        let pieces = |text, separator| split(text, separator).collect::<Vec<_>>();
+        assert_eq!(pieces(",a,,b,", ","), ["", "a", "", "b", ""]);
+        assert_eq!(pieces("aaab", "aa"), ["", "ab"]);
+        assert_eq!(pieces("", ","), [""]);
+        assert_eq!(pieces("hé", ""), ["h", "é"]);
+        assert!(pieces("", "").is_empty());
+    }
+
+    #[test]
+    fn numbers_are_written_and_read() {
+        assert_eq!([fixed(2.675, 2), fixed(-1.5, 0), fixed(f64::NAN, 3)].map(Result::unwrap), ["2.67", "-2", "NaN"]);
+        assert_eq!(cause(fixed(1.0, -1)), Some(Cause::BadArgument));
+        assert_eq!(parse_int("-9223372036854775808"), Ok(i64::MIN));
+        assert_eq!(cause(parse_int("9223372036854775808")), Some(Cause::Overflow));
+        assert_eq!(parse_int("1.5").unwrap_err().detail, "\"1.5\" is not an integer");
+        assert_eq!((parse_float("1e21"), parse_float("-inf")), (Ok(1e21), Ok(f64::NEG_INFINITY)));
+        assert!(parse_float(&"x".repeat(1000)).unwrap_err().detail.len() < 100);
+    }
+}

@@ -7,6 +7,8 @@ mod convert;
 pub mod float;
 pub mod rat;
 mod show;
+#[cfg(test)]
+mod tests;
 pub mod word;
 
 pub use crate::bytecode::{Arithmetic, Rounding};

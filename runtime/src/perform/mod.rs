@@ -4,6 +4,8 @@ mod equal;
 mod numbers;
 mod show;
 mod strings;
+#[cfg(test)]
+mod tests;
 mod views;
 mod walk;
 
