@@ -1,8 +1,9 @@
 //! Runs verified bytecode: in an interpreter at first, and as compiled code once it is hot.
 
+mod depth;
 mod interpreter;
 mod interrupt;
-#[path = "no_jit.rs"]
+#[cfg_attr(not(all(target_arch = "x86_64", unix)), path = "no_jit.rs")]
 mod jit;
 mod machine;
 mod tiering;

@@ -10,6 +10,7 @@ mod memory;
 mod scalar;
 mod step;
 
+use crate::depth::{MAX_STACK_BYTES, PROMISED_DEPTH, ROOMY_STACK_BYTES};
 use crate::jit;
 use crate::tiering::{Tier, Tiering};
 use code::{Code, Moment, Place, callers};
@@ -20,10 +21,6 @@ use subtl_runtime::heap::object::{self, WORD_BYTES};
 use subtl_runtime::heap::{Tracer, Word};
 use subtl_runtime::{Cause, Failure, Fault, Runtime};
 
-/// The stack overflows once it is both this large and this deep, or in any case at the greater size.
-const ROOMY_STACK_BYTES: usize = 512 << 20;
-const PROMISED_DEPTH: usize = 2_000_000;
-const MAX_STACK_BYTES: usize = 2 << 30;
 const MIN_STACK_BYTES: usize = 4 << 10;
 
 /// Below the outermost frame lie a slot for its first result, and the address of the step that seems to have called it.

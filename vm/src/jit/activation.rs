@@ -3,6 +3,7 @@
 use super::frames::{self, Request};
 use super::x86_64::{self, Link};
 use super::{Entry, Jit};
+use crate::depth::{PROMISED_DEPTH, ROOMY_STACK_BYTES};
 use corosensei::stack::Stack;
 use subtl_runtime::bytecode::{FunctionId, Instruction, Label};
 use subtl_runtime::heap::{Roots, Word};
@@ -31,6 +32,7 @@ impl Jit {
         outer_roots: Roots,
     ) -> Result<Label, Failure> {
         let stack_base = self.stack.base().get();
+        runtime.heap.context.stack_limit = self.stack_floor.max(stack_base.saturating_sub(ROOMY_STACK_BYTES));
         let mut activation = Activation { jit: self, outer_roots, fault: None, failure: None };
         runtime.heap.context.activation = (&raw mut activation).cast();
         // SAFETY: the caller's promise; the stack is free because the JIT is borrowed.
@@ -68,10 +70,18 @@ impl Activation<'_> {
                 Some(_) => Ok(()),
                 None => Err(Fault::new(Cause::OutOfMemory, "there is no room for more machine code")),
             },
+            Request::Deepen if link.addr() < self.jit.stack_floor || frames().nth(PROMISED_DEPTH).is_some() => {
+                Err(Cause::StackOverflow.into())
+            }
+            Request::Deepen => {
+                runtime.heap.context.stack_limit = self.jit.stack_floor.max(link.addr() - ROOMY_STACK_BYTES / 4);
+                Ok(())
+            }
             Request::Fail(cause) => Err(cause.into()),
             Request::OutOfBounds => Err(Fault::out_of_bounds(first as i64, second as usize)),
             Request::Unwind => Err(self.fault.take().expect("a failed call leaves its fault")),
-            Request::Interrupt => Err(Cause::Interrupted.into()),
+            // SAFETY: the machine keeps the flag alive.
+            Request::Interrupt => Err(unsafe { runtime.context().interruption() }.unwrap_or(Cause::Interrupted).into()),
             Request::Call => unreachable!("a call to compiled code is no slow path"),
         }
     }

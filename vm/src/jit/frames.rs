@@ -17,6 +17,8 @@ pub enum Request {
     Collect(usize),
     /// The context's first operand is a function that has no code yet.
     Compile,
+    /// The stack has reached its limit.
+    Deepen,
     Fail(Cause),
     /// The context's operands are the index and the length.
     OutOfBounds,

@@ -8,6 +8,7 @@ mod linker;
 mod translate;
 mod x86_64;
 
+use crate::depth::MAX_STACK_BYTES;
 use corosensei::stack::{DefaultStack, Stack};
 use linker::Linker;
 use rustc_hash::FxHashMap;
@@ -17,8 +18,6 @@ use subtl_runtime::bytecode::{FunctionId, Kind, Label, Op, Verified};
 use subtl_runtime::heap::object::WORD_BYTES;
 use translate::{Environment, Unit, is_giant};
 
-/// Address space; only the pages that are touched cost memory.
-const STACK_BYTES: usize = 512 << 20;
 /// Below the stack's limit there is room for the runtime and for Cranelift, besides the largest frame.
 const HEADROOM_BYTES: usize = 16 << 20;
 /// Callees of this many instructions in all are compiled with their caller, which then calls them directly.
@@ -37,7 +36,8 @@ pub struct Jit {
     program: Arc<Verified>,
     linker: Linker,
     stack: DefaultStack,
-    stack_limit: usize,
+    /// The lowest that the stack's limit may go.
+    stack_floor: usize,
     /// The address of each function's code, or zero. Compiled code reads it.
     code_table: Vec<usize>,
     loops: FxHashMap<(FunctionId, Label), Option<Entry>>,
@@ -54,10 +54,11 @@ impl Jit {
         let instructions: usize = program.functions.iter().map(|function| function.code.len()).sum();
         let most_locals = program.functions.iter().map(|function| function.locals.len()).max()?;
         let headroom = HEADROOM_BYTES + 4 * WORD_BYTES * most_locals;
-        let stack = (0..4).find_map(|halvings| DefaultStack::new(headroom + (STACK_BYTES >> halvings)).ok())?;
+        // This is address space; only the pages that are touched cost memory.
+        let stack = (0..6).find_map(|halvings| DefaultStack::new(headroom + (MAX_STACK_BYTES >> halvings)).ok())?;
         Some(Jit {
             linker: Linker::new(instructions).ok()?,
-            stack_limit: stack.limit().get() + headroom,
+            stack_floor: stack.limit().get() + headroom,
             stack,
             code_table: vec![0; program.functions.len()],
             loops: Default::default(),
@@ -174,7 +175,7 @@ impl Jit {
 
     fn translate(&mut self, runtime: &Runtime, unit: &Unit) -> translate::Translation {
         let code_table = self.code_table.as_ptr().expose_provenance();
-        let environment = Environment { program: &self.program, runtime, code_table, stack_limit: self.stack_limit };
+        let environment = Environment { program: &self.program, runtime, code_table };
         translate::translate(&environment, &mut self.linker, unit)
     }
 

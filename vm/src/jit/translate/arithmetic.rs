@@ -162,7 +162,7 @@ impl Translator<'_> {
     }
 
     fn known_power_of_two(&self, value: Value) -> Option<i64> {
-        self.known(value).filter(|known| known.count_ones() == 1)
+        self.known(value).filter(|known| *known > 0 && known.count_ones() == 1)
     }
 
     /// All ones if the value is negative, and then the value's complement; or else zero and the value.

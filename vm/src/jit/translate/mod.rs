@@ -44,7 +44,6 @@ pub struct Environment<'a> {
     pub runtime: &'a Runtime,
     /// The address of each function's code, or zero.
     pub code_table: usize,
-    pub stack_limit: usize,
 }
 
 pub struct Translation {

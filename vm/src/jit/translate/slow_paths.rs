@@ -58,9 +58,12 @@ impl Translator<'_> {
     pub(super) fn check_stack(&mut self) {
         if !std::mem::replace(&mut self.stack_checked, true) {
             let pointer = self.builder.ins().get_stack_pointer(I64);
-            let limit = self.environment.stack_limit as i64;
-            let full = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, pointer, limit);
-            self.fail_if(full, Cause::StackOverflow);
+            let limit = self.context(offset_of!(Context, stack_limit));
+            let full = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+            self.rarely(full, [], |this| {
+                this.request(Request::Deepen, this.instruction().site, Roots::new());
+                []
+            });
         }
     }
 
