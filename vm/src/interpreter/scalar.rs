@@ -3,6 +3,7 @@
 use super::step::*;
 use subtl_runtime::bytecode::{Comparison, Op};
 use subtl_runtime::heap::Word;
+use subtl_runtime::number::{float, word};
 use subtl_runtime::{Cause, Fault};
 
 /// The common cases of an operation. `None` leaves the rest to [`exact`].
@@ -75,8 +76,8 @@ operations! {
         And(a, b) = Some(a & b);
         Or(a, b) = Some(a | b);
         Xor(a, b) = Some(a ^ b);
-        ShiftLeft(a, b) = ((b as u64) < 64 && a << b >> b == a).then_some(a.wrapping_shl(b as u32));
-        ShiftRight(a, b) = (b >= 0).then_some(a.wrapping_shr(b.min(63) as u32));
+        ShiftLeft(a, b) = word::shift_left(a, b).ok();
+        ShiftRight(a, b) = word::shift_right(a, b).ok();
         WrappingShiftLeft(a, b) = Some(a.wrapping_shl(b as u32));
         WrappingShiftRight(a, b) = Some(a.wrapping_shr(b as u32));
         SignExtend(a, spare_bits) = Some(a.wrapping_shl(spare_bits as u32).wrapping_shr(spare_bits as u32));
@@ -91,8 +92,8 @@ operations! {
         FloatDivide(a, b) = Some(a / b);
         FloatNegate(a, _) = Some(-a);
         FloatAbs(a, _) = Some(a.abs());
-        FloatMin(a, b) = Some(if a < b { a } else if b < a { b } else if a == b { f64::from_bits(a.to_bits() | b.to_bits()) } else { f64::NAN });
-        FloatMax(a, b) = Some(if a > b { a } else if b > a { b } else if a == b { f64::from_bits(a.to_bits() & b.to_bits()) } else { f64::NAN });
+        FloatMin(a, b) = Some(float::min(a, b));
+        FloatMax(a, b) = Some(float::max(a, b));
         Sqrt(a, _) = Some(a.sqrt());
         RoundToF32(a, _) = Some(f64::from(a as f32));
     }
@@ -112,22 +113,13 @@ pub fn exact(op: &Op, a: Word, b: Word) -> Result<Word, Fault> {
     let (x, y) = (a as i64, b as i64);
     let result = match op {
         Op::CheckIndex => return Err(Fault::out_of_bounds(x, y as usize)),
-        Op::Divide | Op::DivideUnchecked | Op::Remainder | Op::RemainderUnchecked if y == 0 => {
-            return Err(Cause::DivisionByZero.into());
-        }
-        // The divisor is negative.
-        Op::Divide | Op::DivideUnchecked => x.checked_div(y).map(|quotient| quotient - i64::from(x % y > 0)),
-        Op::Remainder | Op::RemainderUnchecked => {
-            Some(x.wrapping_rem(y)).map(|rest| if rest > 0 { rest + y } else { rest })
-        }
-        Op::ShiftLeft => (x == 0 && y >= 0).then_some(0),
-        // So large a float is already whole.
-        Op::FloatToInt(_) => {
-            Some(f64::from_bits(a)).filter(|x| (-2.0 * ROUNDABLE..2.0 * ROUNDABLE).contains(x)).map(|x| x as i64)
-        }
-        _ => None,
+        Op::Divide | Op::DivideUnchecked => word::floor_divide(x, y),
+        Op::Remainder | Op::RemainderUnchecked => word::remainder(x, y),
+        Op::FloatToInt(rounding) => float::to_int(f64::from_bits(a), *rounding),
+        // The others decline for nothing else.
+        _ => Err(Cause::Overflow),
     };
-    result.map(i64::word).ok_or_else(|| Cause::Overflow.into())
+    Ok(result?.word())
 }
 
 /// A comparison's position in [`Comparison`], since a constant parameter cannot be an enum.

@@ -1,0 +1,6 @@
+//! Runs hand-assembled bytecode in every tier.
+
+mod assemble;
+mod control;
+mod memory;
+mod random;
