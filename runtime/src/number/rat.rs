@@ -2,12 +2,16 @@
 
 use super::{Arithmetic, IBig, RBig, Rounding, big};
 use crate::{Cause, Fault};
-use dashu_base::{BitTest, DivRem, Sign, UnsignedAbs};
+use dashu_base::{BitTest, DivRem, Gcd, Sign, UnsignedAbs};
+use dashu_ratio::Relaxed;
 
 /// Lower than [`big::MAX_BITS`], since the time to reduce a fraction grows as the square of its shorter part.
 pub const MAX_DENOMINATOR_BITS: usize = 1 << 21;
 
 pub fn arithmetic(operation: Arithmetic, a: &RBig, b: &RBig) -> Result<RBig, Fault> {
+    if let Some(result) = on_words(operation, a, b) {
+        return Ok(result);
+    }
     within_limits(match operation {
         Arithmetic::Add => a + b,
         Arithmetic::Subtract => a - b,
@@ -21,8 +25,40 @@ pub fn arithmetic(operation: Arithmetic, a: &RBig, b: &RBig) -> Result<RBig, Fau
 
 /// The exact quotient of two integers.
 pub fn ratio(numerator: IBig, denominator: IBig) -> Result<RBig, Fault> {
+    if let (Ok(numerator), Ok(denominator)) = (i64::try_from(&numerator), i64::try_from(&denominator)) {
+        return word_ratio(numerator, denominator).ok_or_else(|| Cause::DivisionByZero.into());
+    }
     check_division(&numerator, &denominator)?;
     within_limits(RBig::from_parts_signed(numerator, denominator))
+}
+
+/// `None` if the denominator is zero.
+#[inline]
+fn word_ratio(numerator: i64, denominator: i64) -> Option<RBig> {
+    let sign = Sign::from(numerator != 0 && (numerator ^ denominator) < 0);
+    let (numerator, denominator) = (numerator.unsigned_abs(), denominator.unsigned_abs());
+    let common = match denominator {
+        0 => return None,
+        1 => 1,
+        _ => numerator.gcd(denominator),
+    };
+    let lowest = Relaxed::from_parts_const(sign, (numerator / common).into(), (denominator / common).into());
+    // SAFETY: both are transparent wrappers of one type, and an `RBig` asks only to be in lowest terms. Its own
+    // constructors would look for a common factor again.
+    Some(unsafe { std::mem::transmute::<Relaxed, RBig>(lowest) })
+}
+
+/// `None` if anything on the way outgrows a word, or the divisor is zero.
+#[inline]
+fn on_words(operation: Arithmetic, left: &RBig, right: &RBig) -> Option<RBig> {
+    let parts = |q: &RBig| Some((i64::try_from(q.numerator()).ok()?, i64::try_from(q.denominator()).ok()?));
+    let ((a, b), (c, d)) = (parts(left)?, parts(right)?);
+    match operation {
+        Arithmetic::Add => word_ratio(a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?),
+        Arithmetic::Subtract => word_ratio(a.checked_mul(d)?.checked_sub(c.checked_mul(b)?)?, b.checked_mul(d)?),
+        Arithmetic::Multiply => word_ratio(a.checked_mul(c)?, b.checked_mul(d)?),
+        Arithmetic::Divide => word_ratio(a.checked_mul(d)?, b.checked_mul(c)?),
+    }
 }
 
 /// Overflows outside `int`.

@@ -144,6 +144,7 @@ fn rat_arithmetic_agrees_with_cross_multiplying() {
             assert!(b.is_zero() || d.is_zero());
             continue;
         };
+        assert_eq!(p, RBig::from_parts_signed(a.clone(), b.clone()));
         for (operation, numerator, denominator) in [
             (Add, &a * &d + &c * &b, &b * &d),
             (Subtract, &a * &d - &c * &b, &b * &d),

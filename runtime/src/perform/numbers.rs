@@ -75,6 +75,12 @@ pub unsafe fn convert(
     let quick = match (from, to) {
         (_, NumberType::BigInt) if from <= NumberType::Int => small_bigint(slot as i64),
         (NumberType::BigInt, NumberType::Int) => small_bigint_value(slot).map(|n| n as Word),
+        (NumberType::BigInt, NumberType::Rat) if let Some(n) = small_bigint_value(slot) => return heap.rat(n.into()),
+        (NumberType::Float, NumberType::Int) => {
+            let x = f64::from_bits(slot);
+            (x.abs() < 1e18 && x as i64 as f64 == x).then_some(x as i64 as Word)
+        }
+        (_, NumberType::Rat) if from <= NumberType::Int => return heap.rat((slot as i64).into()),
         _ => None,
     };
     // SAFETY: the slot is of type `from`.
