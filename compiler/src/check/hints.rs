@@ -3,7 +3,7 @@
 use super::Checker;
 use crate::core::{Const, Expr, ExprKind, Prim};
 use crate::diagnostic::Diagnostic;
-use crate::subtype::{Mismatch, Part, Reason};
+use crate::subtype::{Mismatch, Part, Reason, ScopeId};
 use crate::types::{Ty, TypeKind};
 
 /// Looking for a similar name reads every name, so only the first few errors get one.
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
 
     fn storage_hint(&self, found: Ty, mismatch: &Mismatch<'a>) -> Option<String> {
         let (stored, other) = (self.show(mismatch.to), self.show(mismatch.from));
-        let danger = format!("a `{other}` written through the wider type would land in storage for `{stored}`");
+        let danger = format!("any `{other}` written through the wider type would land in storage for `{stored}`");
         match (self.types().kind(found), mismatch.path.last()?) {
             (TypeKind::Array(_), Part::Write) if mismatch.path.len() == 1 => Some(format!(
                 "{danger}; make the array an `Array[{other}]` from the start, or copy it with `map(a, fn(x) {{ x as {other} }})`"
@@ -82,6 +82,12 @@ impl<'a> Checker<'a> {
 
     fn conversion_hint(&self, found: &Expr<'a>, mismatch: &Mismatch<'a>) -> Option<String> {
         let to = self.show(mismatch.to);
+        if mismatch.path.contains(&Part::Parameter) {
+            let from = self.show(mismatch.from);
+            let is_innermost = mismatch.path[0] == Part::Parameter;
+            return is_innermost
+                .then(|| format!("the function takes `{to}`; give it a parameter that accepts `{from}`"));
+        }
         let is_quotient = matches!(found.kind, ExprKind::Prim(Prim::Divide, _));
         if let (Some(source), Some(target)) = (mismatch.from.as_number(), mismatch.to.as_number()) {
             let rounder = if mismatch.to == Ty::F32 { "to_f32" } else { "to_float" };
@@ -111,6 +117,9 @@ impl<'a> Checker<'a> {
             _ if newtype_around(mismatch.to, mismatch.from) => format!("build one with `{to}(...)`"),
             (TypeKind::Newtype(id), _) if self.is_subtype(self.types().newtype(id).inner, mismatch.to) => {
                 "open it with `.0`, or declare a `coercion`".to_string()
+            }
+            (_, TypeKind::Newtype(_)) if self.subtyping.is_subtype(ScopeId::WHOLE, mismatch.from, mismatch.to) => {
+                "a coercion converts implicitly only in files that import it, and never in its own body".to_string()
             }
             (TypeKind::Newtype(_), TypeKind::Newtype(_)) => {
                 format!("declare the conversion: `coercion name(x: {}) -> {to} {{ ... }}`", self.show(mismatch.from))

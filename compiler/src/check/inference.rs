@@ -103,6 +103,7 @@ impl<'a> Checker<'a> {
             self.relate(&mut inference, argument.param, checked.ty, Relation::Above);
             argument.checked = Some(checked);
         }
+        self.reread_literals(&mut inference, &mut arguments);
         self.settle_functions(&mut inference, &mut arguments, &functions);
 
         let solution = self.solve(&inference);
@@ -173,6 +174,29 @@ impl<'a> Checker<'a> {
             ty == Ty::TOP || ty.as_number().is_some_and(|number| number.is_integer() && number >= NumberType::Nat)
         };
         Expect::Hint(Ty::ERROR).part(Some(known(&|unknown| unknown.upper.last().copied().filter(|&ty| !is_wide(ty)))))
+    }
+
+    /// Reads literals again if a later argument asks for a type that they do not have, as in `map([1, 2], takes_u8)`.
+    fn reread_literals(&mut self, inference: &mut Inference<'a>, arguments: &mut [Argument<'_, 'a>]) {
+        use ast::ExprKind::{List, Literal, Record, Tag, Tuple};
+        let conflicts = |unknown: &Unknown| {
+            let mut limits = unknown.upper.iter().chain(&unknown.exact);
+            limits.any(|&upper| unknown.lower.iter().any(|&lower| !self.is_subtype(lower, upper)))
+        };
+        if !inference.unknowns.iter().any(conflicts) {
+            return;
+        }
+        let expectations: Vec<_> =
+            arguments.iter().map(|argument| self.expectation(inference, argument.param)).collect();
+        inference.unknowns.iter_mut().for_each(|unknown| unknown.lower.clear());
+        for (argument, expect) in arguments.iter_mut().zip(expectations) {
+            let Some(checked) = &mut argument.checked else { continue };
+            let is_data = matches!(argument.syntax.kind, Literal(_) | List(..) | Tuple(_) | Record(..) | Tag(..));
+            if is_data && !self.types().has_error(checked.ty) {
+                *checked = self.recheck(argument.syntax.span, |checker| checker.expr(argument.syntax, expect));
+            }
+            self.relate(inference, argument.param, checked.ty, Relation::Above);
+        }
     }
 
     /// Checks the arguments that wait for their parameters' types, until their results widen nothing more.
