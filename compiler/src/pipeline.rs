@@ -4,6 +4,7 @@ use crate::check::{self, Checked, Checker, Definition};
 use crate::core::Program;
 use crate::coverage;
 use crate::diagnostic::Diagnostic;
+use crate::mono;
 use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
 use crate::syntax;
 use crate::types::Ty;
@@ -23,6 +24,8 @@ pub struct Analysis<'a> {
 pub struct Accepted<'a> {
     /// The program as written, with every conversion explicit.
     pub program: Program<'a>,
+    /// The same with no generic function left, which is what runs.
+    pub monomorphic: Program<'a>,
     pub definitions: Vec<Definition<'a>>,
     /// The types that the caller asked about.
     pub types: Vec<Ty>,
@@ -51,7 +54,13 @@ pub fn analyse<'a>(
     found.extend(coverage::check(&program));
     diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&damaged, diagnostic.span)));
 
-    let accepted = (!has_errors(&diagnostics)).then_some(Accepted { program, definitions, types });
+    let mut accepted = None;
+    if !has_errors(&diagnostics) {
+        match mono::monomorphise(arena, &program) {
+            Ok(monomorphic) => accepted = Some(Accepted { program, monomorphic, definitions, types }),
+            Err(errors) => diagnostics.extend(errors),
+        }
+    }
     Analysis { sources, diagnostics: in_reading_order(diagnostics), accepted }
 }
 

@@ -2,6 +2,8 @@
 
 mod search;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
 use crate::core::{Arm, Expr, ExprKind, LoopHead, Pattern, PatternKind, Program, Statement, visit};
 use crate::diagnostic::Diagnostic;
