@@ -9,6 +9,7 @@ pub mod diagnostic;
 pub mod ir;
 pub mod mono;
 pub mod pipeline;
+pub mod print;
 pub mod source;
 pub mod subtype;
 pub mod syntax;

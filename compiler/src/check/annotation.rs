@@ -3,7 +3,7 @@
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name};
-use crate::types::{Alias, Draft, Ty, TypeKind};
+use crate::types::{Alias, AliasDefinition, Draft, Ty, TypeKind};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use subtl_runtime::stack::deeper;
@@ -47,10 +47,12 @@ impl<'a> Checker<'a> {
     pub(super) fn check_alias(&mut self, alias: usize) {
         let (_, definition) = self.aliases.definitions[alias];
         self.report_repeated(definition.params.iter().copied());
-        let param =
-            |name: &Name<'a>| self.types().intern(TypeKind::Param(self.types().declare_param(name.text, Ty::TOP)));
-        let arguments = definition.params.iter().map(param).collect();
-        self.with_resolver(definition.name.span, |resolver| resolver.expand(alias, arguments, definition.name.span));
+        let params: Vec<_> =
+            definition.params.iter().map(|name| self.types().declare_param(name.text, Ty::TOP)).collect();
+        let arguments = params.iter().map(|&param| self.types().intern(TypeKind::Param(param))).collect();
+        let Name { text: name, span } = definition.name;
+        let ty = self.with_resolver(span, |resolver| resolver.expand(alias, arguments, span));
+        self.types().define_alias(AliasDefinition { name, params: self.slice(&params), ty });
     }
 
     /// Reports names that stand twice in one list, and says whether all differ.

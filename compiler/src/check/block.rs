@@ -108,7 +108,7 @@ impl<'a> Checker<'a> {
     fn widened_for(&self, pattern: &ast::Pattern<'a>, ty: Ty) -> Ty {
         let widened = |pattern, ty| subtl_runtime::stack::deeper(|| self.widened_for(pattern, ty));
         match (pattern.kind, self.types().kind(ty)) {
-            (ast::PatternKind::Bind { mutable: true, .. }, _) => self.widened(ty),
+            (ast::PatternKind::Bind { mutable: true, .. }, _) => self.types().widened(ty),
             (ast::PatternKind::Tuple(patterns), TypeKind::Tuple(parts)) if patterns.len() == parts.len() => self
                 .types()
                 .tuple(&patterns.iter().zip(parts).map(|(pattern, &part)| widened(pattern, part)).collect::<Vec<_>>()),

@@ -171,13 +171,4 @@ impl<'a> Checker<'a> {
         self.report(error);
         Ty::ERROR
     }
-
-    /// The type of a mutable place whose first value has type `ty`: `nat` becomes `int`, so that it can go negative.
-    pub(super) fn widened(&self, ty: Ty) -> Ty {
-        self.types().rewrite(ty, &mut |part| match self.types().kind(part) {
-            _ if part == Ty::NAT => Some(Ty::INT),
-            TypeKind::Tuple(_) | TypeKind::Record(_) | TypeKind::Variant(_) | TypeKind::List(_) => None,
-            _ => Some(part),
-        })
-    }
 }

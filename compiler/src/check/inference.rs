@@ -299,7 +299,7 @@ impl<'a> Checker<'a> {
         }
         let least =
             self.subtyping.join(self.cx.scope, &unknown.lower).or_else(|ambiguity| greatest().ok_or(ambiguity))?;
-        let stored = unknown.is_stored.then(|| self.widened(least));
+        let stored = unknown.is_stored.then(|| self.types().widened(least));
         Ok(Some(stored.filter(|&ty| fits(ty)).unwrap_or(least)))
     }
 

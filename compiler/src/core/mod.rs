@@ -2,9 +2,11 @@
 //! Evaluation is strict, and runs through a node's parts in the order in which they are listed.
 
 mod prim;
+mod verify;
 pub mod visit;
 
 pub use prim::Prim;
+pub use verify::{VerifyError, verify};
 
 use crate::index_type;
 use crate::subtype::{CoercionId, EdgeId, Subtyping};

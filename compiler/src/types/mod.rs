@@ -145,6 +145,14 @@ pub struct Alias<'a> {
     pub arguments: &'a [Ty],
 }
 
+/// A `type` item outside the prelude, kept so that the program can be printed.
+#[derive(Clone, Copy, Debug)]
+pub struct AliasDefinition<'a> {
+    pub name: &'a str,
+    pub params: &'a [ParamId],
+    pub ty: Ty,
+}
+
 #[derive(Clone, Copy)]
 struct Entry<'a> {
     kind: TypeKind<'a>,
@@ -162,6 +170,7 @@ pub struct Types<'a> {
     newtypes: RefCell<Vec<Newtype<'a>>>,
     params: RefCell<Vec<TypeParam<'a>>>,
     aliases: RefCell<FxHashMap<Ty, Alias<'a>>>,
+    alias_definitions: RefCell<Vec<AliasDefinition<'a>>>,
 }
 
 impl<'a> Types<'a> {
@@ -174,6 +183,7 @@ impl<'a> Types<'a> {
             newtypes: RefCell::default(),
             params: RefCell::default(),
             aliases: RefCell::default(),
+            alias_definitions: RefCell::default(),
         };
         // In the order of `Ty`'s constants.
         let others =
@@ -295,6 +305,15 @@ impl<'a> Types<'a> {
         }
     }
 
+    pub fn define_alias(&self, definition: AliasDefinition<'a>) {
+        self.alias_definitions.borrow_mut().push(definition);
+    }
+
+    /// In the order of declaration.
+    pub fn alias_definitions(&self) -> Vec<AliasDefinition<'a>> {
+        self.alias_definitions.borrow().clone()
+    }
+
     /// The first type within `ty`, itself and newtypes' contents included, for which `wanted` holds.
     pub fn find(&self, ty: Ty, mut wanted: impl FnMut(TypeKind<'a>) -> bool) -> Option<Ty> {
         let mut seen = FxHashSet::default();
@@ -316,6 +335,15 @@ impl<'a> Types<'a> {
     pub fn incomparable_part(&self, ty: Ty) -> Option<Ty> {
         use TypeKind::*;
         self.find(ty, |kind| matches!(kind, Arrow(..) | Ref(_) | Source(_) | Sink(_) | Top))
+    }
+
+    /// The type of a mutable place whose first value has type `ty`: `nat` becomes `int`, so that it can go negative.
+    pub fn widened(&self, ty: Ty) -> Ty {
+        self.rewrite(ty, &mut |part| match self.kind(part) {
+            _ if part == Ty::NAT => Some(Ty::INT),
+            TypeKind::Tuple(_) | TypeKind::Record(_) | TypeKind::Variant(_) | TypeKind::List(_) => None,
+            _ => Some(part),
+        })
     }
 
     /// Replaces type parameters.
