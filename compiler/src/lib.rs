@@ -6,6 +6,7 @@ pub mod check;
 pub mod core;
 pub mod coverage;
 pub mod diagnostic;
+pub mod eval;
 pub mod ir;
 pub mod mono;
 pub mod pipeline;

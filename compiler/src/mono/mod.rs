@@ -5,6 +5,8 @@ mod coercion;
 mod downcast;
 mod expr;
 mod instance;
+#[cfg(test)]
+pub(crate) mod tests;
 
 use crate::core::{Function, FunctionId, Lambda, Program, VarId, Variable};
 use crate::diagnostic::Diagnostic;
