@@ -1,7 +1,7 @@
 //! The passes in order, from source text to verified bytecode.
 
 use crate::check::{self, Checked, Checker, Definition};
-use crate::core::Program;
+use crate::core::{self, Program};
 use crate::coverage;
 use crate::diagnostic::Diagnostic;
 use crate::mono;
@@ -9,6 +9,7 @@ use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
 use crate::syntax;
 use crate::types::Ty;
 use subtl_runtime::Span;
+use subtl_runtime::bytecode::Verified;
 
 pub use bumpalo::Bump as Arena;
 
@@ -56,12 +57,34 @@ pub fn analyse<'a>(
 
     let mut accepted = None;
     if !has_errors(&diagnostics) {
-        match mono::monomorphise(arena, &program) {
+        match specialise(arena, &program) {
             Ok(monomorphic) => accepted = Some(Accepted { program, monomorphic, definitions, types }),
             Err(errors) => diagnostics.extend(errors),
         }
     }
     Analysis { sources, diagnostics: in_reading_order(diagnostics), accepted }
+}
+
+/// Turns a monomorphic program into code for the virtual machine.
+pub fn compile(_: &Program<'_>, _naive_coercions: bool) -> Result<Verified, Vec<Diagnostic>> {
+    Err(vec![Diagnostic::error(Span::NONE, "there is no bytecode generator yet").hint("use `--tier eval`")])
+}
+
+fn specialise<'a>(arena: &'a Arena, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
+    verify_in_debug_builds(program)?;
+    let monomorphic = mono::monomorphise(arena, program)?;
+    verify_in_debug_builds(&monomorphic)?;
+    Ok(monomorphic)
+}
+
+fn verify_in_debug_builds(program: &Program<'_>) -> Result<(), Vec<Diagnostic>> {
+    let verdict = if cfg!(debug_assertions) { core::verify(program) } else { Ok(()) };
+    verdict.map_err(|error| internal_error(error.span, &error.message))
+}
+
+fn internal_error(span: Span, problem: &str) -> Vec<Diagnostic> {
+    let error = Diagnostic::error(span, format!("internal error: {problem}"));
+    vec![error.note("this is a fault in Subtl, not in the program")]
 }
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {

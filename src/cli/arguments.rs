@@ -2,6 +2,7 @@
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use std::path::PathBuf;
+use std::time::Duration;
 
 #[derive(Parser)]
 #[command(
@@ -24,12 +25,31 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Check a program and run it
+    #[command(after_help = "\
+Examples:
+  subtl run examples/nbody.sub -- 1000000
+  subtl run --tier vm --stats examples/fannkuch.sub
+  echo 'print(2 + 0.5)' | subtl run -")]
+    Run(Run),
     /// Report every error in a program, without running it
     #[command(after_help = "\
 Examples:
   subtl check --types examples/shapes.sub
   subtl check --format json -e 'let n: int = 0.5;'")]
     Check(Check),
+    /// Print a program, imports included, with every coercion written out
+    #[command(after_help = "Example:\n  subtl elaborate -e 'let n = 1; let p: (float, int) = (n, n);'")]
+    Elaborate(Input),
+    /// Show how one type converts to another, or why it does not
+    #[command(after_help = "\
+Examples:
+  subtl subtype '{x: nat, y: int}' '{x: float}'
+  subtl subtype Feet Meters --with examples/units.sub")]
+    Subtype(Subtype),
+    /// Print a program's bytecode beside its source lines
+    #[command(after_help = "Example:\n  subtl disasm examples/spectral.sub")]
+    Disasm(Disasm),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(subtl completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -47,6 +67,33 @@ pub struct Input {
 }
 
 #[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    /// How the program is executed
+    #[arg(long, value_enum, default_value_t)]
+    pub tier: Tier,
+    /// How conversions are compiled
+    #[arg(long, value_enum, default_value_t)]
+    pub coercions: Coercions,
+    /// Write counts of compilations, allocation and collections to standard error
+    #[arg(long)]
+    pub stats: bool,
+    /// The most memory that the program's values may take, as in 64M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_heap: Option<usize>,
+    /// Stop the program after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Collect garbage at every allocation, to test the collector
+    #[arg(long, hide = true)]
+    pub gc_stress: bool,
+    /// What the program's `args()` gives
+    #[arg(last = true)]
+    pub args: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     pub input: Input,
@@ -61,9 +108,77 @@ pub struct Check {
     pub format: Format,
 }
 
+#[derive(Args)]
+pub struct Subtype {
+    /// The type to convert from
+    #[arg(value_name = "A")]
+    pub from: String,
+    /// The type to convert to
+    #[arg(value_name = "B")]
+    pub to: String,
+    /// A program whose types and coercions may be used
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub with: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Disasm {
+    #[command(flatten)]
+    pub input: Input,
+    /// How conversions are compiled
+    #[arg(long, value_enum, default_value_t)]
+    pub coercions: Coercions,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Tier {
+    /// Interpret, and compile what is hot
+    #[default]
+    Auto,
+    /// Interpret only
+    Vm,
+    /// Compile everything before it runs
+    Jit,
+    /// The reference evaluator
+    Eval,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Coercions {
+    /// Fused, inlined, and left out where they change no bits
+    #[default]
+    #[value(alias = "optimised")]
+    Optimized,
+    /// Each rule's function, called as the textbook writes it
+    Naive,
+}
+
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub enum Format {
     #[default]
     Text,
     Json,
+}
+
+fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let bytes = number.parse::<f64>().ok().zip(shift).map(|(number, shift)| number * (1u64 << shift) as f64);
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("expected a size above zero, such as 64M or 2G")
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above zero, such as 10 or 0.5")
 }

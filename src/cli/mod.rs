@@ -4,7 +4,12 @@ mod arguments;
 mod check;
 mod completions;
 mod console;
+mod disasm;
+mod elaborate;
+mod host;
 mod program;
+mod run;
+mod subtype;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
@@ -13,7 +18,11 @@ use std::process::ExitCode;
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
     let outcome = subtl_runtime::stack::deeper(|| match command {
+        Command::Run(arguments) => run::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
+        Command::Elaborate(input) => elaborate::main(&input),
+        Command::Subtype(arguments) => subtype::main(&arguments),
+        Command::Disasm(arguments) => disasm::main(&arguments),
         Command::Completions { shell } => completions::main(shell),
     });
     outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)
@@ -24,6 +33,7 @@ pub fn main() -> ExitCode {
 enum Stop {
     Rejected = 1,
     Usage = 2,
+    Failed = 3,
 }
 
 impl Stop {

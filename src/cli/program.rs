@@ -1,13 +1,20 @@
 //! What every subcommand does first: read the program, and report what is wrong with it.
 
-use super::arguments::Input;
+use super::arguments::{Coercions, Input};
 use super::{Outcome, Stop, console};
-use crate::files::{self, ReadError};
+use crate::files::{self, Disk, ReadError};
 use crate::report;
 use std::io;
 use std::path::Path;
-use subtl_compiler::pipeline::{Accepted, Analysis};
+use subtl_compiler::check::Options;
+use subtl_compiler::pipeline::{self, Accepted, Analysis, Arena};
 use subtl_compiler::source::{SourceMap, SourceText};
+use subtl_runtime::bytecode::Verified;
+
+/// Reads and checks a program, and goes on only if it has no error.
+pub fn load<'a>(arena: &'a Arena, input: &Input) -> Outcome<(Accepted<'a>, SourceMap)> {
+    accept(pipeline::analyse(arena, &read(input)?, &[], &mut Disk, &Options::default()))
+}
 
 pub fn read(input: &Input) -> Outcome<SourceText> {
     match &input.file {
@@ -33,4 +40,11 @@ pub fn accept(analysis: Analysis<'_>) -> Outcome<(Accepted<'_>, SourceMap)> {
         console::complain(&report::diagnostics(&analysis.diagnostics, &analysis.sources, console::style()));
     }
     Ok((analysis.accepted.ok_or(Stop::Rejected)?, analysis.sources))
+}
+
+pub fn compile(accepted: &Accepted<'_>, sources: &SourceMap, coercions: Coercions) -> Outcome<Verified> {
+    pipeline::compile(&accepted.monomorphic, coercions == Coercions::Naive).map_err(|errors| {
+        console::complain(&report::diagnostics(&errors, sources, console::style()));
+        Stop::Rejected
+    })
 }

@@ -1,7 +1,10 @@
 //! Diagnostics and run-time errors, as people and tools read them.
 
 mod excerpt;
+mod failure;
 pub mod json;
+
+pub use failure::failure;
 
 use annotate_snippets::{Element, Group, Level, Renderer};
 use subtl_compiler::diagnostic::Diagnostic;
