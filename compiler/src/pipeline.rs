@@ -53,6 +53,7 @@ pub fn analyse<'a>(
     let Checked { program, diagnostics: mut found, definitions } = checker.finish();
 
     found.extend(coverage::check(&program));
+    found.extend(modules.last().and_then(|root| syntax::uncalled_main(&root.body)));
     diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&damaged, diagnostic.span)));
 
     let mut accepted = None;

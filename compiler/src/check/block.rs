@@ -99,7 +99,7 @@ impl<'a> Checker<'a> {
         };
         let (patterns, variables) = self.bind_irrefutably(&[(binding.pattern, value.ty)]);
         if binding.ty.is_none() {
-            self.inferred_places.extend(variables.iter().filter(|id| self.variables[id.index()].mutable));
+            self.inferred_places.extend(&variables);
         }
         (Statement::Let(self.alloc(patterns[0]), self.alloc(value)), variables)
     }

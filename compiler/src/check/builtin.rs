@@ -134,6 +134,9 @@ impl<'a> Checker<'a> {
             (Builtin::Function(Prim::Len), _) => self.len(argument, span),
             (Builtin::Function(prim), Typing::Overloaded(_)) => self.overloaded(prim, operands, span),
             (Builtin::Function(prim), Typing::Declared(signature)) => {
+                if let Some(rejected) = self.check_argument_count(Some(name), signature.param, argument) {
+                    return rejected;
+                }
                 let applied = self.apply(signature, argument, None, expect, span);
                 let operands = match applied.argument.kind {
                     _ if arity == 1 => std::slice::from_ref(&applied.argument),

@@ -216,7 +216,7 @@ impl<'a> Checker<'a> {
     }
 
     /// A wrong count is a mismatch of tuple types, but deserves plainer words.
-    fn check_argument_count(
+    pub(super) fn check_argument_count(
         &mut self,
         name: Option<Name<'a>>,
         param: Ty,

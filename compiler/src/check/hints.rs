@@ -110,6 +110,7 @@ impl<'a> Checker<'a> {
                 _ => "say how to lose the fraction: `round`, `floor`, `ceil` or `trunc`".to_string(),
             });
         }
+        let last = if let ExprKind::Block(_, last) = found.kind { last } else { found };
         let newtype_around = |outer: Ty, inner: Ty| matches!(self.types().kind(outer), TypeKind::Newtype(id) if self.is_subtype(inner, self.types().newtype(id).inner));
         Some(match (self.types().kind(mismatch.from), self.types().kind(mismatch.to)) {
             _ if !mismatch.path.is_empty() => return None,
@@ -131,10 +132,16 @@ impl<'a> Checker<'a> {
             }
             (TypeKind::Number(_) | TypeKind::Bool, TypeKind::String) => "`show(...)` gives a value's text".to_string(),
             (TypeKind::Number(_), TypeKind::Bool) => "compare it, as in `x != 0`".to_string(),
-            (TypeKind::Tuple([]), _) if matches!(found.kind, ExprKind::Tuple(_)) => {
+            (TypeKind::Tuple([]), _) if matches!(last.kind, ExprKind::Loop(_)) => {
+                "`while` and `for` give `()`; put a value after the loop, or use `loop` if only a jump ends it"
+                    .to_string()
+            }
+            (TypeKind::Tuple([]), _) if matches!(last.kind, ExprKind::Tuple(_)) => {
                 "a block that ends in `;` gives `()`; its value is its last expression, without `;`".to_string()
             }
-            (_, TypeKind::Tuple([])) => "end it with `;` to drop the value".to_string(),
+            (_, TypeKind::Tuple([])) => {
+                "end it with `;` to drop the value; an `if` needs an `else` to give one".to_string()
+            }
             _ => return None,
         })
     }

@@ -83,7 +83,7 @@ pub struct Checker<'a> {
     local_functions: Vec<block::LocalFunction<'a>>,
     functions: Vec<Option<core::Function<'a>>>,
     variables: Vec<Variable<'a>>,
-    /// Mutable variables whose types were not written, for hints.
+    /// Variables whose types were not written, for hints.
     inferred_places: FxHashSet<VarId>,
     edge_functions: FxHashMap<EdgeId, FunctionId>,
     main: Vec<core::Statement<'a>>,

@@ -94,33 +94,36 @@ impl<'a> Checker<'a> {
         Expr { kind: ExprKind::Assign(self.alloc(place), self.alloc(value)), ty: Ty::UNIT, span }
     }
 
-    /// When a value does not fit a variable whose type was inferred, the mistake is most likely in the `let`.
+    /// When a value does not fit a place whose type was inferred, the mistake is most likely in the `let`.
     fn blame_inferred_type(&mut self, first_error: usize, place: &Place<'a>) {
-        let Root::Var(id) = place.root else { return };
-        let variable = self.variables[id.index()];
-        let is_mismatch = |error: &&mut Diagnostic| error.message.starts_with("expected `");
-        let shown = self.show(variable.ty);
-        let hint = match self.types().kind(variable.ty) {
-            TypeKind::List(Ty::BOT) => {
-                format!("`[]` has no item type; state one: `let mut {}: List[int] = [];`", variable.name)
-            }
-            TypeKind::Variant([("none", _)]) => {
-                format!("state its type: `let mut {}: Option[int] = #none;`", variable.name)
-            }
-            TypeKind::Number(number) if number.is_integer() => {
-                format!(
-                    "to hold more than integers, start it as `0.0` or state its type: `let mut {}: float = ...;`",
-                    variable.name
-                )
-            }
-            _ => format!("state a type that holds all its values: `let mut {}: ... = ...;`", variable.name),
+        let (id, former) = match place.root {
+            Root::Var(id) => (id, None),
+            Root::Cell(Expr { kind: ExprKind::Var(id), .. }) => (id, Some("Ref")),
+            Root::Element(Expr { kind: ExprKind::Var(id), .. }, _) => (id, Some("Array")),
+            _ => return,
         };
-        if self.inferred_places.contains(&id)
-            && let Some(error) = self.cx.diagnostics[first_error..].iter_mut().rfind(is_mismatch)
-        {
-            error.related.push((variable.span, format!("`{}` is `{shown}`, from its first value", variable.name)));
-            error.hints.insert(0, hint);
+        let is_mismatch = |error: &Diagnostic| error.message.starts_with("expected `");
+        let Some(error) = self.cx.diagnostics[first_error..].iter().rposition(is_mismatch) else { return };
+        if !self.inferred_places.contains(&id) {
+            return;
         }
+        let variable = self.variables[id.index()];
+        let stored = former.and_then(|_| self.types().kind(variable.ty).parts().pop()).unwrap_or(variable.ty);
+        let (advice, wider) = match self.types().kind(stored) {
+            TypeKind::List(Ty::BOT) => ("`[]` has no item type; state one", "List[int]"),
+            TypeKind::Variant([("none", _)]) => ("state its type", "Option[int]"),
+            TypeKind::Number(number) if number.is_integer() => {
+                ("to hold more than integers, start it as `0.0` or state its type", "float")
+            }
+            _ => ("state a type that holds all its values", "..."),
+        };
+        let wider = former.map_or(wider.to_owned(), |former| format!("{former}[{wider}]"));
+        let hint =
+            format!("{advice}: `let {}{}: {wider} = ...;`", if variable.mutable { "mut " } else { "" }, variable.name);
+        let origin = format!("`{}` is `{}`, from its first value", variable.name, self.show(variable.ty));
+        let error = &mut self.cx.diagnostics[first_error + error];
+        error.related.push((variable.span, origin));
+        error.hints.insert(0, hint);
     }
 
     fn target(&mut self, mut target: &ast::Expr<'a>) -> Target<'a> {

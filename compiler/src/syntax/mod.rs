@@ -64,6 +64,20 @@ pub fn parse_type<'a>(arena: &'a Bump, text: &'a str, base: u32) -> Result<ast::
     ty.ok().filter(|_| diagnostics.is_empty()).ok_or(diagnostics)
 }
 
+/// A warning for a root file that declares `main`, as other languages ask, and has no statement to call it.
+pub fn uncalled_main(root: &ast::Block<'_>) -> Option<Diagnostic> {
+    let mut main = None;
+    for statement in root.statements {
+        match statement {
+            ast::Statement::Function(function) if function.name.text == "main" => main = Some(function.name.span),
+            ast::Statement::Expr(_) | ast::Statement::Let(_) => return None,
+            _ => {}
+        }
+    }
+    let warning = Diagnostic::warning(main.filter(|_| root.tail.is_none())?, "nothing calls `main`");
+    Some(warning.hint("a program is its top-level statements; end the file with `main();`"))
+}
+
 /// Whether `text` can stand as a variable's name.
 pub fn is_name(text: &str) -> bool {
     text.starts_with(lexer::starts_word) && lexer::word_length(text) == text.len() && Kind::of_word(text) == Kind::Name
