@@ -3,7 +3,7 @@
 use super::{Style, group, render};
 use subtl_compiler::diagnostic::Diagnostic;
 use subtl_compiler::source::{Outline, SourceMap};
-use subtl_runtime::{Cause, Failure, Span};
+use subtl_runtime::{Cause, Failure, Fault, Span};
 
 /// The longest cycle of calls that is folded when it repeats.
 const LONGEST_CYCLE: usize = 8;
@@ -16,7 +16,7 @@ pub fn failure(failure: &Failure, sources: &SourceMap, outline: &Outline, style:
         detail => format!("{}: {detail}", fault.cause.name()),
     };
     let mut diagnostic = Diagnostic::error(trace.first().copied().unwrap_or(Span::NONE), message);
-    diagnostic.hints.extend(hint(fault.cause).map(String::from));
+    diagnostic.hints.extend(hint(fault).map(String::from));
     let mut text = render(group(&diagnostic, sources), style);
 
     let frame = |&span: &Span| {
@@ -49,10 +49,11 @@ pub fn failure(failure: &Failure, sources: &SourceMap, outline: &Outline, style:
     text
 }
 
-fn hint(cause: Cause) -> Option<&'static str> {
-    match cause {
+fn hint(fault: &Fault) -> Option<&'static str> {
+    match fault.cause {
         Cause::StackOverflow => Some("check that the recursion ends; a loop or a call in tail position needs no stack"),
-        Cause::OutOfMemory => Some("`--max-heap` sets how much memory a program may use"),
+        // A detail names some other limit.
+        Cause::OutOfMemory if fault.detail.is_empty() => Some("`--max-heap` sets how much memory a program may use"),
         _ => None,
     }
 }
