@@ -4,7 +4,7 @@ use super::Printer;
 use super::control::is_unit;
 use super::layout::{Fit, Level, Printed};
 use super::names::Binder;
-use crate::core::{Expr, ExprKind, FunctionId, Prim};
+use crate::core::{Expr, ExprKind, FunctionId, Prim, Statement};
 use crate::subtype::{CoercionId, Step};
 use crate::types::{Ty, TypeKind, lookup};
 use subtl_runtime::stack::deeper;
@@ -23,6 +23,11 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
 
     /// For a position where the checker expects nothing.
     pub(super) fn standalone(&mut self, expr: &Expr<'a>) -> Printed<'d> {
+        // Stating the types of the few parts that need it is shorter than stating the whole.
+        if let ExprKind::Tuple(parts) = expr.kind {
+            let parts = deeper(|| parts.iter().map(|part| self.standalone(part)).collect());
+            return Printed::atom(self.layout.parenthesised(parts));
+        }
         let printed = self.expr(expr);
         self.settled(printed, expr.ty)
     }
@@ -90,7 +95,7 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
             ExprKind::Current => Printed::new(self.current.clone().expect("inside an assignment"), Level::Prefix),
             ExprKind::And(left, right) => self.logical(left, "&&", Level::And, right),
             ExprKind::Or(left, right) => self.logical(left, "||", Level::Or, right),
-            ExprKind::Block([], last) => self.expr(last),
+            ExprKind::Block(statements, last) if statements.iter().all(is_empty) => self.expr(last),
             ExprKind::Block(..) => self.body(expr, false),
             ExprKind::If(..) => self.if_chain(expr),
             ExprKind::Match(subject, arms) => self.match_expr(subject, arms),
@@ -111,7 +116,11 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         while let Step::Compose(earlier, _) = first {
             first = subtyping.coercion(earlier).step;
         }
-        let operand = if matches!(first, Step::View { .. }) { self.shielded(operand) } else { self.expr(operand) };
+        let operand = match first {
+            Step::View { .. } => self.shielded(operand),
+            Step::ToTop => self.standalone(operand),
+            _ => self.expr(operand),
+        };
         self.convert(coercion, operand)
     }
 
@@ -140,8 +149,10 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         };
         let (mut parts, mut fit) = (Vec::new(), Fit::Exact);
         for (name, value) in fields {
-            let value = self.expr(value);
-            if lookup(kept, name).is_none() {
+            // A record with `..` is never widened in place, but its base gives the types of the fields that it has.
+            let is_added = base.is_some() && lookup(kept, name).is_none();
+            let value = if is_added { self.standalone(value) } else { self.expr(value) };
+            if base.is_none() {
                 fit = fit.max(value.fit);
             }
             parts.push(self.layout.labelled(name, value.doc()));
@@ -191,6 +202,11 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         let widens = matches!(self.program.types().kind(ty), TypeKind::Array(item) if self.widens_when_stored(item));
         self.layout.call(self.names.prelude(name), arguments).fitting(if widens { Fit::Other } else { Fit::Exact })
     }
+}
+
+/// A generic local function that nothing uses has no instances.
+fn is_empty(statement: &Statement<'_>) -> bool {
+    matches!(statement, Statement::Functions([]))
 }
 
 fn spread<'e, 'a>(expr: &'e Expr<'a>) -> &'e [Expr<'a>] {

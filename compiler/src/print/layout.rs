@@ -114,7 +114,7 @@ impl<'d> Layout<'d> {
 
     /// A last part in braces stays on the line and breaks inside, as does a short only part.
     pub fn parenthesised(self, parts: Vec<Printed<'d>>) -> Doc<'d> {
-        let hugs = parts.last().is_some_and(|last| last.level == Level::Braced)
+        let hugs = parts.iter().position(|part| part.level == Level::Braced).is_some_and(|at| at + 1 == parts.len())
             || matches!(&parts[..], [only] if only.level >= Level::Cast);
         let parts = parts.into_iter().map(Printed::doc);
         if hugs { self.0.intersperse(parts, ", ").parens() } else { self.bracketed("(", parts.collect(), ")") }

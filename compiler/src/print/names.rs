@@ -3,7 +3,7 @@
 
 use super::types::{is_builtin_type, slug};
 use crate::core::{FunctionId, Program, VarId};
-use crate::types::NewtypeId;
+use crate::types::{NEWTYPE_NUMBER_MARK, NewtypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -29,11 +29,15 @@ impl Supply {
     }
 
     pub fn fresh(&mut self, base: &str) -> Rc<str> {
+        self.numbered(base, '_')
+    }
+
+    fn numbered(&mut self, base: &str, mark: char) -> Rc<str> {
         let mut name = base.to_string();
         while !self.take(&name) {
             let suffix = self.suffixes.entry(base.to_string()).or_insert(1);
             *suffix += 1;
-            name = format!("{base}_{suffix}");
+            name = format!("{base}{mark}{suffix}");
         }
         name.into()
     }
@@ -71,7 +75,8 @@ impl<'a> Names<'a> {
         for id in types.newtype_ids() {
             let name = types.newtype(id).name;
             let is_free = !is_builtin_type(name) && used.insert(name);
-            chosen.insert(Binder::Newtype(id), if is_free { name.into() } else { reserved.fresh(name) });
+            let name = if is_free { name.into() } else { reserved.numbered(name, NEWTYPE_NUMBER_MARK) };
+            chosen.insert(Binder::Newtype(id), name);
         }
         let own = || program.functions.iter().enumerate().filter(|entry| !entry.1.in_prelude);
         let mut instances = FxHashMap::<_, usize>::default();
@@ -107,7 +112,8 @@ impl<'a> Names<'a> {
     pub fn rename_clashes(&mut self) -> bool {
         let clashes = std::mem::take(&mut self.clashes);
         for &binder in &clashes {
-            let name = self.reserved.fresh(&self.of(binder));
+            let mark = if matches!(binder, Binder::Newtype(_)) { NEWTYPE_NUMBER_MARK } else { '_' };
+            let name = self.reserved.numbered(&self.of(binder), mark);
             self.chosen.insert(binder, name);
         }
         !clashes.is_empty()

@@ -78,6 +78,9 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
             let param = self.param(match coercion.step {
                 Step::Arrow { .. } => "f",
                 Step::List(_) => "xs",
+                Step::Tuple(_) => "t",
+                Step::Record(_) => "r",
+                Step::Variant(_) => "v",
                 _ => "x",
             });
             let body = self.wrapper_body(id, &param);

@@ -124,8 +124,13 @@ impl<'a> TypeKind<'a> {
     }
 }
 
+/// `newtype Id·2` shows as `Id`. Values show their newtype's name, so this is how one file can hold what two files
+/// both called `Id`, as the output of `elaborate` must.
+pub const NEWTYPE_NUMBER_MARK: char = '·';
+
 #[derive(Clone, Copy, Debug)]
 pub struct Newtype<'a> {
+    /// As its values show it.
     pub name: &'a str,
     pub inner: Ty,
     pub span: Span,
@@ -267,6 +272,8 @@ impl<'a> Types<'a> {
 
     /// Declares a newtype. Its contents are set apart because they may mention it.
     pub fn declare_newtype(&self, name: &'a str, span: Span) -> NewtypeId {
+        let numbered = name.rsplit_once(NEWTYPE_NUMBER_MARK).filter(|(_, number)| number.parse::<u32>().is_ok());
+        let name = numbered.map_or(name, |(name, _)| name);
         let mut newtypes = self.newtypes.borrow_mut();
         newtypes.push(Newtype { name, inner: Ty::ERROR, span });
         NewtypeId::new(newtypes.len() - 1)
