@@ -19,7 +19,7 @@ pub fn main(arguments: &Run) -> Outcome {
     let mut host = ProcessHost::new(arguments.args.clone(), arguments.max_heap);
     let (outcome, stats) = match machine_tier(arguments.tier) {
         Some(tier) => execute(program::compile(&accepted, &sources, arguments.coercions)?, tier, arguments, &mut host),
-        None => (evaluate(&accepted.monomorphic, arguments, &mut host), Stats::default()),
+        None => evaluate(&accepted.monomorphic, arguments, &mut host),
     };
     let flushed = host.flush().map_err(Failure::new);
     let failure = outcome.and(flushed).err().filter(|failure| failure.fault.cause != Cause::OutputClosed);
@@ -50,8 +50,10 @@ fn execute(code: Verified, tier: subtl_vm::Tier, run: &Run, host: &mut ProcessHo
     }
 }
 
-fn evaluate(program: &Program<'_>, run: &Run, host: &mut ProcessHost) -> Result<(), Failure> {
-    eval::run(program, host, &eval::Limits { timeout: run.timeout, max_heap: run.max_heap, ..Default::default() })
+fn evaluate(program: &Program<'_>, run: &Run, host: &mut ProcessHost) -> (Result<(), Failure>, Stats) {
+    let limits = eval::Limits { timeout: run.timeout, max_heap: run.max_heap, ..Default::default() };
+    let mut evaluator = eval::Evaluator::new(program, host, &limits);
+    (evaluator.execute(program.main), Stats { allocated_bytes: evaluator.allocated_bytes(), ..Stats::default() })
 }
 
 fn listed(stats: Stats) -> String {

@@ -71,15 +71,15 @@ impl<'a> Evaluator<'_, 'a> {
             TypeKind::Variant(_) => {
                 let (name, payload) = value.as_tag();
                 out.extend(["#", name]);
-                match self.entry(ty, name).1 {
-                    Ty::UNIT => {}
-                    ty => self.show_argument(printer, payload, ty),
+                match held(payload, self.entry(ty, name).1) {
+                    (Ty::UNIT, _) => {}
+                    payload => self.show_argument(printer, payload),
                 }
             }
             TypeKind::Newtype(id) => {
                 let newtype = self.program.types().newtype(id);
                 out.push_str(newtype.name);
-                self.show_argument(printer, &value.parts()[0], newtype.inner);
+                self.show_argument(printer, held(&value.parts()[0], newtype.inner));
             }
             TypeKind::List(item) => {
                 out.push('[');
@@ -97,13 +97,18 @@ impl<'a> Evaluator<'_, 'a> {
     }
 
     /// In parentheses, for which a tuple's own will do.
-    fn show_argument(&self, printer: &mut Printer<'a>, value: &Value<'a>, ty: Ty) {
+    fn show_argument(&self, printer: &mut Printer<'a>, (ty, value): (Ty, &Value<'a>)) {
         if !matches!(self.kind(ty), TypeKind::Tuple(_)) {
             printer.out.push('(');
             printer.pending.push(Piece::Text(")"));
         }
         printer.pending.push(Piece::Value(value.clone(), ty));
     }
+}
+
+/// A value is shown alike inside `Top` and outside it.
+fn held<'v, 'a>(value: &'v Value<'a>, ty: Ty) -> (Ty, &'v Value<'a>) {
+    if ty == Ty::TOP { value.as_top() } else { (ty, value) }
 }
 
 impl<'a> Printer<'a> {

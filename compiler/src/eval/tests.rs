@@ -42,6 +42,11 @@ fn values_are_shown_as_they_are_written() {
 }
 
 #[test]
+fn top_does_not_show() {
+    gives(r#"print([#a((1, 2) as Top), #b(() as Top), #c("s" as Top)]);"#, r#"[#a(1, 2), #b, #c("s")]"#);
+}
+
+#[test]
 fn each_run_of_a_binding_makes_a_new_shared_variable() {
     gives(
         "fn counters() -> List[() -> int] {
