@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod check;
+pub mod coherence;
 pub mod core;
 pub mod coverage;
 pub mod diagnostic;

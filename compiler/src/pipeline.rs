@@ -1,6 +1,7 @@
 //! The passes in order, from source text to verified bytecode.
 
 use crate::check::{self, Checked, Checker, Definition};
+use crate::coherence;
 use crate::core::{self, Program};
 use crate::coverage;
 use crate::diagnostic::Diagnostic;
@@ -34,6 +35,17 @@ pub struct Accepted<'a> {
 
 /// Finds every error in a program. Each of `types` is a text that is read as a type at the end of the root file.
 pub fn analyse<'a>(
+    arena: &'a Arena,
+    root: &SourceText,
+    types: &[SourceText],
+    loader: &mut dyn Loader,
+    options: &check::Options,
+) -> Analysis<'a> {
+    analyse_types(arena, root, types, loader, options).and_check(|accepted| coherence::check(&accepted.monomorphic))
+}
+
+/// As [`analyse`], but it accepts incoherent coercions, for a caller that reports on them.
+pub fn analyse_types<'a>(
     arena: &'a Arena,
     root: &SourceText,
     types: &[SourceText],
@@ -86,6 +98,19 @@ fn verify_in_debug_builds(program: &Program<'_>) -> Result<(), Vec<Diagnostic>> 
 fn internal_error(span: Span, problem: &str) -> Vec<Diagnostic> {
     let error = Diagnostic::error(span, format!("internal error: {problem}"));
     vec![error.note("this is a fault in Subtl, not in the program")]
+}
+
+impl<'a> Analysis<'a> {
+    /// Runs one more check, if the program has passed the others.
+    pub fn and_check(self, check: impl FnOnce(&Accepted<'a>) -> Vec<Diagnostic>) -> Self {
+        let Analysis { sources, mut diagnostics, accepted } = self;
+        diagnostics.extend(accepted.as_ref().map(check).unwrap_or_default());
+        Analysis {
+            sources,
+            accepted: accepted.filter(|_| !has_errors(&diagnostics)),
+            diagnostics: in_reading_order(diagnostics),
+        }
+    }
 }
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {

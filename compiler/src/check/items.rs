@@ -229,7 +229,6 @@ impl<'a> Checker<'a> {
     }
 
     fn is_edge_end(&mut self, ty: Ty, span: Span) -> bool {
-        use TypeKind::*;
         let error = if self.types().has_error(ty) {
             return false;
         } else if !self.types().kind(ty).is_base() {
@@ -238,9 +237,7 @@ impl<'a> Checker<'a> {
                     "a coercion joins number types, `bool`, `string` and newtypes; other types follow from their parts",
                 )
                 .hint(format!("give it a name of its own: `newtype Name = {};`", self.show(ty)))
-        } else if let Some(part) =
-            self.types().find(ty, |kind| matches!(kind, Arrow(..) | Top | Ref(_) | Source(_) | Sink(_) | Array(_)))
-        {
+        } else if let Some(part) = self.types().impure_part(ty) {
             Diagnostic::error(span, format!("`{}` is not plain data, so a coercion cannot convert it", self.show(ty)))
                 .label(format!("this holds `{}`", self.show(part)))
                 .note("coherence compares values, which it cannot do with functions, `Top` or mutable storage")

@@ -28,7 +28,7 @@ pub struct Limits {
 pub(super) struct Budget {
     pub steps: u64,
     next_poll: u64,
-    max_steps: u64,
+    pub max_steps: u64,
     deadline: Option<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
     max_heap: usize,

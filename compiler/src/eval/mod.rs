@@ -126,6 +126,11 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         self.budget.allocated_bytes()
     }
 
+    /// Replaces [`Limits::steps`].
+    pub fn limit_steps(&mut self, steps: u64) {
+        self.budget.max_steps = steps;
+    }
+
     /// The steps that the last public method took.
     pub fn steps(&self) -> u64 {
         self.budget.steps

@@ -114,7 +114,9 @@ impl<'a> Evaluator<'_, 'a> {
     #[inline]
     fn spend_on(&mut self, operand: &Value<'a>) -> Outcome {
         match operand.object() {
-            Some(object @ (Object::Exact(_) | Object::String(..))) => self.spend_on_bytes(object.bytes()),
+            // Products and quotients take time by the square of the size, and a step budget must bound the time.
+            Some(object @ Object::Exact(_)) => self.spend((object.bytes() / 64).pow(2)),
+            Some(object @ Object::String(..)) => self.spend_on_bytes(object.bytes()),
             _ => Ok(()),
         }
     }

@@ -353,6 +353,11 @@ impl<'a> Types<'a> {
         })
     }
 
+    /// The part of `ty` that is not plain data, if there is one.
+    pub fn impure_part(&self, ty: Ty) -> Option<Ty> {
+        self.incomparable_part(ty).or_else(|| self.find(ty, |kind| matches!(kind, TypeKind::Array(_))))
+    }
+
     /// Replaces type parameters.
     pub fn substitute(&self, ty: Ty, arguments: &[(ParamId, Ty)]) -> Ty {
         if arguments.is_empty() || !self.has_params(ty) {

@@ -1,5 +1,6 @@
 //! Subtyping, joins and meets, against the declarative rules.
 
+mod conversion;
 mod model;
 
 use bumpalo::Bump;
@@ -15,11 +16,8 @@ const LEAVES: [&[&str]; 4] =
 
 /// Runs `test` on what the compiler makes of `models`, where alias `Tn` is the nth.
 fn with_types(models: &[Model], test: impl FnOnce(&Subtyping, &[Ty])) {
-    let newtypes = model::NEWTYPES.map(|name| format!("newtype {name} = int;\n"));
-    let edges =
-        model::USER_EDGES.map(|(from, to)| format!("coercion c{from}{to}(x: {from}) -> {to} {{ {to}(x.0) }}\n"));
     let aliases = models.iter().enumerate().map(|(n, ty)| format!("type T{n} = {ty};\nlet t{n}: T{n} = fail(\"\");\n"));
-    let text: String = newtypes.into_iter().chain(edges).chain(aliases).collect();
+    let text = model::declarations() + &aliases.collect::<String>();
     let arena = Bump::new();
     let loaded = source::load(&arena, &SourceText::unsaved("test", text), &mut NoImports);
     let checked = check::check(&arena, &loaded.modules, &check::Options::default());

@@ -35,6 +35,15 @@ pub fn edges() -> impl Iterator<Item = (&'static str, &'static str)> {
     CHAINS.into_iter().flat_map(|chain| chain.windows(2).map(|pair| (pair[0], pair[1]))).chain(USER_EDGES)
 }
 
+/// Each newtype counts from a zero of its own, so that the edges are coherent and none is the identity.
+pub fn declarations() -> String {
+    let zero = |name| NEWTYPES.iter().position(|&other| other == name).unwrap();
+    let edge = |(from, to)| {
+        format!("coercion c{from}{to}(x: {from}) -> {to} {{ {to}(x.0 - {} + {}) }}\n", zero(from), zero(to))
+    };
+    NEWTYPES.map(|name| format!("newtype {name} = bigint;\n")).concat() + &USER_EDGES.map(edge).concat()
+}
+
 impl Model {
     pub fn random(random: &mut fastrand::Rng, leaves: &[Model], depth: usize) -> Model {
         if depth == 0 {

@@ -1,0 +1,85 @@
+//! Whether a path loses information: two inputs, one result. A failure is not a result, since it is never silent.
+
+use super::compare::{MAX_DOMAIN, MAX_INPUTS, SEARCH};
+use super::input::{Domain, Input};
+use super::runner::Outcome;
+use super::{Answer, Coherence, Loss, Method, Prover};
+use crate::subtype::EdgeId;
+use crate::types::Ty;
+use rustc_hash::FxHashMap;
+
+/// One path under examination.
+struct Subject<'s> {
+    path: &'s [EdgeId],
+    from: Ty,
+    to: Ty,
+    /// The inputs so far, by the text of their results.
+    seen: FxHashMap<String, Input>,
+    /// Whether every input so far gave an outcome that could be told from the others.
+    is_clear: bool,
+}
+
+impl Coherence<'_, '_> {
+    /// `path` must not be empty. The caller says among how many paths the effort is shared.
+    pub fn loss(&mut self, path: &[EdgeId], among: usize, provers: &mut [&mut dyn Prover]) -> Loss {
+        let subtyping = &self.program.subtyping;
+        let (from, to) = (subtyping.edge(path[0]).from, subtyping.edge(path[path.len() - 1]).to);
+        let input = self.symbolic.input(from);
+        let result = path.iter().fold(input.clone(), |symbol, &edge| self.symbolic.step(edge, &symbol));
+        if self.symbolic.determines(&result, &input) {
+            return Loss::None(Method::Construction);
+        }
+        let mut subject = Subject { path, from, to, seen: FxHashMap::default(), is_clear: true };
+        let end = self.runner.steps() + SEARCH.share(among);
+        if let Some(domain) = Domain::of(self.program.types(), from).filter(|domain| domain.size <= MAX_DOMAIN) {
+            for input in domain.values() {
+                if let Some(loss) = self.try_for_loss(&mut subject, input) {
+                    return loss;
+                }
+                subject.is_clear &= self.runner.steps() <= end;
+                if !subject.is_clear {
+                    break;
+                }
+            }
+            if subject.is_clear {
+                return Loss::None(Method::Exhaustion);
+            }
+        }
+        let end = self.runner.steps() + SEARCH.share(among);
+        for index in 0..MAX_INPUTS {
+            let Some(input) = self.sampler.nth(from, index).filter(|_| self.runner.steps() <= end) else { break };
+            let beside = self.sampler.beside(&input, from);
+            if let Some(loss) =
+                [input].into_iter().chain(beside).find_map(|input| self.try_for_loss(&mut subject, input))
+            {
+                return loss;
+            }
+        }
+        let answer = provers.iter_mut().find_map(|prover| match prover.ask_injective(from, path) {
+            Answer::Holds => Some(Loss::None(prover.method())),
+            Answer::Fails([one, other]) => self.collision(&subject, &one, &other),
+            Answer::Unknown => None,
+        });
+        answer.unwrap_or(Loss::Unknown)
+    }
+
+    fn try_for_loss(&mut self, subject: &mut Subject, input: Input) -> Option<Loss> {
+        let start = self.runner.start(&input, subject.from);
+        let outcome = subject.path.iter().fold(start, |outcome, &edge| self.runner.step(edge, &outcome));
+        let Outcome::Value(_) = outcome else {
+            subject.is_clear &= matches!(outcome, Outcome::Failure(_));
+            return None;
+        };
+        let earlier = subject.seen.insert(self.runner.show(&outcome, subject.to), input.clone())?;
+        subject.is_clear = false;
+        self.collision(subject, &earlier, &input)
+    }
+
+    fn collision(&mut self, subject: &Subject, one: &Input, other: &Input) -> Option<Loss> {
+        let inputs = [one, other].map(|input| input.expression(self.program.types(), subject.from));
+        (inputs[0] != inputs[1]).then_some(())?;
+        let [one, other] = [one, other].map(|input| self.runner.follow(subject.path, input, subject.from));
+        let collides = matches!(one, Outcome::Value(_)) && self.runner.agree(&one, &other)?;
+        collides.then(|| Loss::Collision { inputs, result: self.runner.show(&one, subject.to) })
+    }
+}
