@@ -5,7 +5,7 @@ use fastrand::Rng;
 use subtl_compiler::eval;
 use subtl_compiler::pipeline::{self, Arena};
 use subtl_compiler::source::{NoImports, SourceText};
-use subtl_runtime::CapturingHost;
+use subtl_runtime::host::CapturingHost;
 
 /// A random supertype, or if `up` is false, subtype.
 fn moved(ty: &Model, up: bool, random: &mut Rng) -> Model {
