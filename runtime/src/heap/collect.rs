@@ -24,8 +24,8 @@ impl Heap {
         let stress_period = 3 + self.size() as u64 / 128;
         let major =
             self.size() > self.major_at || (self.options.stress && self.collections.is_multiple_of(stress_period));
-        self.old.reserve(young_bytes + if major { old_bytes } else { 0 })?;
-        let frames = if major { self.major(roots) } else { self.minor(roots) };
+        self.old.reserve(young_bytes + if major { self.old.bytes_to_evacuate() } else { 0 })?;
+        let (frames, live_bytes) = if major { self.major(roots) } else { (self.minor(roots), 0) };
         self.collections += 1;
         self.allocated_bytes += young_bytes as u64;
         if self.options.stress {
@@ -33,11 +33,11 @@ impl Heap {
         }
         self.resize_nursery(!major && self.old.bytes() - old_bytes > young_bytes / 64, frames);
         self.open_nursery(bytes, frames);
-        if major { self.check_size(self.size()) } else { Ok(()) }
+        self.check_size(live_bytes)
     }
 
     fn minor(&mut self, roots: Roots) -> usize {
-        let mut tracer = Tracer::new(&self.classes, &mut self.old, self.nursery.start()..self.nursery.end());
+        let mut tracer = Tracer::new(&self.classes, &mut self.old, None, self.nursery.start()..self.nursery.end());
         roots(&mut tracer);
         for slot in self.remembered.drain(..) {
             // SAFETY: its object was live when it was remembered, and only a major collection frees old objects.
@@ -45,15 +45,16 @@ impl Heap {
         }
         self.remembered_arrays.drain(..).for_each(|array| tracer.visit_elements(array));
         let frames = tracer.finish();
-        self.sweep_numbers();
+        self.sweep_numbers(|_| false);
         frames
     }
 
-    fn major(&mut self, roots: Roots) -> usize {
+    /// Gives the number of frames, and the bytes that are live.
+    fn major(&mut self, roots: Roots) -> (usize, usize) {
         self.remembered.clear();
         self.remembered_arrays.clear();
-        let evacuated = self.old.evacuate();
-        let mut tracer = Tracer::new(&self.classes, &mut self.old, WORD_BYTES..usize::MAX);
+        let mut census = self.old.start_census();
+        let mut tracer = Tracer::new(&self.classes, &mut self.old, Some(&mut census), WORD_BYTES..usize::MAX);
         roots(&mut tracer);
         let frames = tracer.finish();
 
@@ -69,35 +70,38 @@ impl Heap {
             }
         });
         self.young_numbers.append(&mut self.old_numbers);
-        self.sweep_numbers();
+        self.sweep_numbers(|number| census.marks_for(number).is_some_and(|marks| marks.mark(number)));
 
-        self.plan_major(frames);
-        self.old.recycle(evacuated, self.major_at.saturating_sub(self.outside_bytes), self.options.stress);
-        frames
+        let live_bytes = self.old.end_census(census, self.options.stress) + self.outside_bytes;
+        self.plan_major(live_bytes, frames);
+        self.old.trim(self.major_at - self.size() + self.nursery.bytes());
+        (frames, live_bytes)
     }
 
     /// Drops the young numbers that were left behind, and makes the others old.
-    fn sweep_numbers(&mut self) {
+    fn sweep_numbers(&mut self, mut is_marked: impl FnMut(Word) -> bool) {
         for number in self.young_numbers.drain(..) {
             // SAFETY: the spaces that were traced have not been freed yet.
             unsafe {
                 let header: Word = *at(number, 0);
-                if header & FORWARDED == 0 {
-                    values::drop_number(number);
+                let copy = (header & FORWARDED != 0).then_some(header & !FORWARDED);
+                if let Some(survivor) = copy.or_else(|| is_marked(number).then_some(number)) {
+                    self.old_numbers.push(survivor);
+                    self.outside_bytes += values::owned_bytes(survivor);
                 } else {
-                    self.old_numbers.push(header & !FORWARDED);
-                    self.outside_bytes += values::owned_bytes(header & !FORWARDED);
+                    values::drop_number(number);
                 }
             }
         }
         self.young_number_bytes = 0;
     }
 
-    /// Lets the heap double, but comes back sooner to enforce the limit.
-    pub(super) fn plan_major(&mut self, frames: usize) {
-        let live = self.size();
-        let doubled = live + (live + frames * NURSERY_BYTES_PER_FRAME).max(MIN_MAJOR_GROWTH);
-        self.major_at = doubled.min(self.options.max_bytes.max(live + live / 8));
+    /// Lets the heap reach about twice what is live, but comes back sooner to enforce the limit.
+    pub(super) fn plan_major(&mut self, live: usize, frames: usize) {
+        let dead = self.size() - live;
+        let growth = live.saturating_sub(dead).max(live / 2) + frames * NURSERY_BYTES_PER_FRAME;
+        let allowed = self.options.max_bytes.saturating_sub(live).max(live / 8);
+        self.major_at = self.size() + growth.max(MIN_MAJOR_GROWTH).min(allowed);
     }
 
     fn resize_nursery(&mut self, much_survived: bool, frames: usize) {

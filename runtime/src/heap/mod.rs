@@ -1,7 +1,8 @@
 //! Objects, and the precise generational collector.
 //!
-//! Objects are born in the nursery. A minor collection copies its survivors to the old space, and a major one copies
-//! both to a new old space. Large objects and constants never move. The invariant: every pointer from outside the
+//! Objects are born in the nursery. A minor collection copies its survivors to the old space; a major one also
+//! marks the old space, and empties its sparse chunks.
+//! Large objects and constants never move. The invariant: every pointer from outside the
 //! nursery into it is a root, a remembered slot, or in a remembered array.
 //!
 //! # What a tier must do
@@ -21,6 +22,7 @@ mod classes;
 mod collect;
 mod context;
 pub mod object;
+mod old;
 mod space;
 pub mod text_index;
 mod trace;
@@ -34,7 +36,8 @@ use crate::bytecode::Program;
 use crate::{Cause, Fault};
 use classes::Classes;
 use object::{FIXED, at};
-use space::{Block, Chunks, Region};
+use old::OldSpace;
+use space::{Block, Region};
 
 /// Hands each live pointer of each frame to the tracer.
 pub type Roots<'a> = &'a mut dyn FnMut(&mut Tracer);
@@ -65,7 +68,7 @@ pub struct Heap {
     nursery: Region,
     /// Where the nursery began to fill after the last collection.
     fresh: usize,
-    old: Chunks,
+    old: OldSpace,
     large: Vec<Block>,
     constants: Vec<Vec<Word>>,
     constant_numbers: Vec<Word>,
@@ -93,7 +96,7 @@ impl Heap {
         let mut heap = Heap {
             context: Context::default(),
             options,
-            old: Chunks::new(classes.largest_bytes().max(LARGE_BYTES)),
+            old: OldSpace::new(classes.largest_bytes().max(LARGE_BYTES)),
             classes,
             nursery,
             fresh: 0,
@@ -112,7 +115,7 @@ impl Heap {
             collections: 0,
         };
         heap.make_ascii_strings();
-        heap.plan_major(0);
+        heap.plan_major(0, 0);
         heap.open_nursery(0, 0);
         Ok(heap)
     }

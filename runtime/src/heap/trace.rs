@@ -1,13 +1,15 @@
-//! Copies all that can be reached. It goes depth first, so a structure ends up in the order in which it is walked.
+//! Copies or marks all that can be reached. It goes depth first, so a copy lies in the order in which it is walked.
 
 use super::Word;
 use super::classes::{Class, Classes, Form};
 use super::object::{self, ELEMENTS_OFFSET, FIXED, FORWARDED, MARKED, WORD_BYTES, at};
-use super::space::Chunks;
+use super::old::{Census, OldSpace};
 
 pub struct Tracer<'a> {
     classes: &'a Classes,
-    old: &'a mut Chunks,
+    old: &'a mut OldSpace,
+    /// Only in a major collection.
+    census: Option<&'a mut Census>,
     /// Objects are traced if they lie in this range: the nursery, or in a major collection all memory.
     start: Word,
     bytes: Word,
@@ -19,9 +21,14 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub(super) fn new(classes: &'a Classes, old: &'a mut Chunks, traced: std::ops::Range<usize>) -> Tracer<'a> {
+    pub(super) fn new(
+        classes: &'a Classes,
+        old: &'a mut OldSpace,
+        census: Option<&'a mut Census>,
+        traced: std::ops::Range<usize>,
+    ) -> Tracer<'a> {
         let (start, bytes) = (traced.start as Word, traced.len() as Word);
-        Tracer { classes, old, start, bytes, slots: Vec::new(), arrays: Vec::new(), frames: 0 }
+        Tracer { classes, old, census, start, bytes, slots: Vec::new(), arrays: Vec::new(), frames: 0 }
     }
 
     /// Keeps alive what a slot points to, and updates the slot. Each root may be visited only once.
@@ -33,7 +40,7 @@ impl<'a> Tracer<'a> {
         // SAFETY: the caller's promise.
         unsafe {
             if self.is_traced(*slot) {
-                self.trace(slot);
+                if self.census.is_some() { self.trace::<true>(slot) } else { self.trace::<false>(slot) }
             }
         }
     }
@@ -67,13 +74,21 @@ impl<'a> Tracer<'a> {
         !object::is_immediate(pointer) && pointer.wrapping_sub(self.start) < self.bytes
     }
 
-    unsafe fn trace(&mut self, mut slot: *mut Word) {
+    unsafe fn trace<const MAJOR: bool>(&mut self, mut slot: *mut Word) {
         loop {
             // SAFETY: each slot points at a live original, whose class describes it.
             let next = unsafe {
                 let original = *slot;
                 let header: Word = *at(original, 0);
-                if header & (FORWARDED | FIXED) == 0 {
+                if MAJOR && let Some(marks) = self.census.as_mut().and_then(|census| census.marks_for(original)) {
+                    if marks.mark(original) {
+                        None
+                    } else {
+                        let class = self.classes.get(header);
+                        marks.live_bytes += class.size_of(original);
+                        self.queue_fields(original, class)
+                    }
+                } else if header & (FORWARDED | FIXED) == 0 {
                     let class = self.classes.get(header);
                     let copy = self.copy(original, class.size_of(original));
                     *slot = copy;
