@@ -21,7 +21,10 @@ use subtl_runtime::NumberType;
 use subtl_runtime::bytecode::{self, Comparison, ConstantId, FunctionId, Kind, Op, Signature, SiteId, Source, Tag};
 
 index_type!(Value);
-index_type!(BlockId);
+index_type!(
+    #[derive(Default)]
+    BlockId
+);
 
 impl BlockId {
     /// Its parameters are the function's, and no edge leads to it.

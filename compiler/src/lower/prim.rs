@@ -1,0 +1,86 @@
+//! The built-in operations.
+
+use super::builder::one;
+use super::compare::is_comparison;
+use super::{Lowerer, Routine};
+use crate::core::{Expr, Prim};
+use crate::ir::{Operand, Operands, Role, ValueType};
+use crate::types::{Ty, TypeKind};
+use subtl_runtime::Cause;
+use subtl_runtime::bytecode::{Comparison, Op, Primitive, Tag};
+
+impl<'a> Lowerer<'_, 'a> {
+    pub(super) fn prim(&mut self, prim: Prim, operands: &[Expr<'a>], ty: Ty) -> Option<Operands> {
+        match (prim, operands) {
+            (Prim::Show | Prim::Print | Prim::Write, [operand]) => self.show(prim, operand),
+            (Prim::Assert, [condition]) => {
+                self.choose(condition, |_| Some(Operands::new()), |this| this.raise(Cause::Assertion.into()))
+            }
+            (_, [left, right]) if is_comparison(prim) => {
+                self.compare_exprs(prim, left, right).map(|test| one(self.flag(test)))
+            }
+            _ => {
+                let args = self.exprs(operands)?;
+                self.apply(prim, operands.first().map_or(Ty::UNIT, |first| first.ty), &args, ty)
+            }
+        }
+    }
+
+    /// `from` is the type of the first operand.
+    fn apply(&mut self, prim: Prim, from: Ty, args: &[Operand], to: Ty) -> Option<Operands> {
+        Some(one(match prim {
+            Prim::Not => self.flag((Comparison::Equal, [args[0], Operand::Int(0)])),
+            Prim::IsNan => self.is_nan(args[0]),
+            Prim::Downcast => return Some(self.call_routine(Routine::Downcast(to), args, to)),
+            Prim::Fail => return self.leave(Op::RaiseWith(Cause::Failed), args),
+            Prim::Concat if from == Ty::STRING => self.primitive(Primitive::Concat, args),
+            Prim::Concat => self.call_routine(Routine::Concat(self.item_of(to)), args, to)[0],
+            Prim::Len if let TypeKind::List(item) = self.types.kind(from) => {
+                self.call_routine(Routine::Count(item), args, to)[0]
+            }
+            Prim::Len => self.length(from, args[0])?,
+            Prim::ReverseFresh => self.reverse_fresh(to, args[0]),
+            Prim::NewRef => self.object(Role::Mutable, Tag::PLAIN, args),
+            Prim::Deref => return self.read_item(from, args[0], None, &[]),
+            Prim::NewArray => {
+                let element = self.element(self.item_of(to));
+                self.value(Op::NewArray(element), args, ValueType::POINTER)
+            }
+            Prim::EmptyArray => self.blank_array(self.item_of(to), Operand::Int(0)),
+            Prim::Index => {
+                self.check_index(from, args[0], args[1])?;
+                return self.read_item(from, args[0], Some(args[1]), &[]);
+            }
+            Prim::ReadLine => {
+                let line = self.primitive(Primitive::ReadLine, &[]);
+                let none = |this: &mut Self| this.tagged(to, "none", Operands::new()).map(one);
+                let some = |this: &mut Self| this.tagged(to, "some", one(line)).map(one);
+                return self.if_else((Comparison::Same, [line, Operand::NIL]), none, some);
+            }
+            _ if let Some(primitive) = runtime_call(prim) => self.primitive(primitive, args),
+            _ => self.arithmetic(prim, from.as_number()?, to.as_number()?, args),
+        }))
+    }
+
+    pub(super) fn blank_array(&mut self, item: Ty, length: Operand) -> Operand {
+        let element = self.element(item);
+        self.value(Op::NewBlankArray(element), &[length], ValueType::POINTER)
+    }
+}
+
+fn runtime_call(prim: Prim) -> Option<Primitive> {
+    Some(match prim {
+        Prim::Nth => Primitive::Nth,
+        Prim::Slice => Primitive::Slice,
+        Prim::Split => Primitive::Split,
+        Prim::Join => Primitive::Join,
+        Prim::Trim => Primitive::Trim,
+        Prim::Fixed => Primitive::Fixed,
+        Prim::ParseInt => Primitive::ParseInt,
+        Prim::ParseFloat => Primitive::ParseFloat,
+        Prim::Args => Primitive::Args,
+        Prim::ReadFile => Primitive::ReadFile,
+        Prim::Clock => Primitive::Clock,
+        _ => return None,
+    })
+}
