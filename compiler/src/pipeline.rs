@@ -5,12 +5,13 @@ use crate::coherence;
 use crate::core::{self, Program};
 use crate::coverage;
 use crate::diagnostic::Diagnostic;
+use crate::lower;
 use crate::mono;
 use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
 use crate::syntax;
 use crate::types::Ty;
 use subtl_runtime::Span;
-use subtl_runtime::bytecode::Verified;
+use subtl_runtime::bytecode::{self, Verified};
 
 pub use bumpalo::Bump as Arena;
 
@@ -79,8 +80,9 @@ pub fn analyse_types<'a>(
 }
 
 /// Turns a monomorphic program into code for the virtual machine.
-pub fn compile(_: &Program<'_>, _naive_coercions: bool) -> Result<Verified, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::error(Span::NONE, "there is no bytecode generator yet").hint("use `--tier eval`")])
+pub fn compile(program: &Program<'_>, naive_coercions: bool) -> Result<Verified, Vec<Diagnostic>> {
+    let code = lower::lower(program, &lower::Options { naive_coercions });
+    bytecode::verify(code).map_err(|error| internal_error(Span::NONE, &error.to_string()))
 }
 
 fn specialise<'a>(arena: &'a Arena, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {

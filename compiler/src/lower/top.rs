@@ -1,14 +1,14 @@
 //! `Top`: a value tagged with its type. Showing one, and casting one down.
 
+use super::builder::one;
 use super::joins::Label;
 use super::{Lowerer, Routine};
-use super::builder::one;
 use crate::core::{Expr, ExprKind, Prim};
 use crate::ir::{Operand, Operands, ValueType};
 use crate::subtype::Step;
 use crate::types::Ty;
-use subtl_runtime::bytecode::{Op, Primitive};
 use subtl_runtime::Cause;
+use subtl_runtime::bytecode::{Op, Primitive};
 
 impl<'a> Lowerer<'_, 'a> {
     pub(super) fn show(&mut self, prim: Prim, mut operand: &Expr<'a>) -> Option<Operands> {
