@@ -4,15 +4,16 @@ use super::Printer;
 use super::layout::{Doc, Level};
 use super::names::Binder;
 use super::pattern::spread;
-use crate::core::visit::{walk, walk_pattern};
-use crate::core::{ExprKind, FunctionId, Lambda, PatternKind, Place, Program, Root, Statement};
+use crate::core::visit::{for_each_in_statements, walk, walk_pattern};
+use crate::core::{Expr, ExprKind, FunctionId, Lambda, PatternKind, Place, Prim, Program, Root, Statement};
+use crate::subtype::{CoercionId, ScopeId, Step};
 use crate::types::Ty;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl<'d, 'a> Printer<'d, '_, 'a> {
     pub(super) fn file(&mut self) -> Doc<'d> {
         let program = self.program;
-        let edges: FxHashSet<FunctionId> = program.edge_functions.values().copied().collect();
+        let edges = declared_edges(program);
         let mut functions = placed_functions(program).into_iter().peekable();
         let (mut paragraphs, mut lines) = (Vec::new(), Vec::new());
         for position in 0..=program.main.len() {
@@ -44,6 +45,45 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         self.names.release(mark);
         self.layout.function(start, params, &self.ty(lambda.body.ty), body)
     }
+}
+
+/// The functions to declare as coercions. In one file every edge is visible everywhere, so an importer's edge would
+/// turn an import's checked cast into a conversion. Such an edge becomes a plain `fn`, unless an `as` relies on it.
+fn declared_edges(program: &Program<'_>) -> FxHashSet<FunctionId> {
+    let subtyping = &program.subtyping;
+    if program.edge_functions.is_empty() {
+        return FxHashSet::default();
+    }
+    let mut capturing = FxHashSet::default();
+    let mut roots: FxHashSet<CoercionId> = FxHashSet::default();
+    let mut inspect = |owner: Option<FunctionId>, expr: &Expr<'_>| match expr.kind {
+        ExprKind::Coerce { coercion, .. } => _ = roots.insert(coercion),
+        ExprKind::Prim(Prim::NumberCast, [operand]) => {
+            let path = subtyping.path(ScopeId::WHOLE, operand.ty, expr.ty).unwrap_or_default();
+            let functions: Vec<_> = path.iter().filter_map(|edge| program.edge_functions.get(edge).copied()).collect();
+            if owner.is_none_or(|owner| !functions.contains(&owner)) {
+                capturing.extend(functions);
+            }
+        }
+        _ => {}
+    };
+    for_each_in_statements(program.main, &mut |root| walk(root, &mut |expr| inspect(None, expr)));
+    for (index, function) in program.functions.iter().enumerate() {
+        walk(&function.lambda.body, &mut |expr| inspect(Some(FunctionId::new(index)), expr));
+    }
+    if !capturing.is_empty() {
+        let steps = roots.into_iter().flat_map(|root| subtyping.reachable(root));
+        let views = steps.filter(|&id| matches!(subtyping.coercion(id).step, Step::View { .. }));
+        for id in views.chain(program.downcasts.values().flatten().copied()).flat_map(|root| subtyping.reachable(root))
+        {
+            if let Step::Edge(edge) = subtyping.coercion(id).step
+                && let Some(function) = program.edge_functions.get(&edge)
+            {
+                capturing.remove(function);
+            }
+        }
+    }
+    program.edge_functions.values().copied().filter(|function| !capturing.contains(function)).collect()
 }
 
 /// Each of the program's own functions with the position of the statement that it goes before, in order.

@@ -52,9 +52,9 @@ pub(super) struct Names<'a> {
     /// The same, and this round's generated names.
     pub supply: Supply,
     items: FxHashMap<Rc<str>, Binder>,
-    /// Each name's variables in scope, innermost last.
+    /// Each name's variables in scope, innermost last. One that clashes leaves at once, since it will be renamed.
     locals: FxHashMap<Rc<str>, Vec<Binder>>,
-    declared: Vec<Rc<str>>,
+    declared: Vec<(Rc<str>, Binder)>,
     clashes: BTreeSet<Binder>,
 }
 
@@ -138,7 +138,7 @@ impl<'a> Names<'a> {
     pub fn declare(&mut self, id: VarId) -> String {
         let name = self.of(Binder::Variable(id));
         self.locals.entry(name.clone()).or_default().push(Binder::Variable(id));
-        self.declared.push(name.clone());
+        self.declared.push((name.clone(), Binder::Variable(id)));
         name.to_string()
     }
 
@@ -147,22 +147,23 @@ impl<'a> Names<'a> {
     }
 
     pub fn release(&mut self, mark: usize) {
-        for name in self.declared.drain(mark..) {
-            self.locals.entry(name).or_default().pop();
+        for (name, binder) in self.declared.drain(mark..) {
+            self.locals.entry(name).or_default().pop_if(|last| *last == binder);
         }
     }
 
     /// The name for a use of `binder`. Whatever shadows it here is a clash.
     pub fn mention(&mut self, binder: Binder) -> String {
         let name = self.of(binder);
-        let in_scope = self.locals.get(&name).into_iter().flatten().rev();
-        self.clashes.extend(in_scope.take_while(|&&other| other != binder));
+        if let Some(in_scope) = self.locals.get_mut(&name).filter(|_| !self.clashes.contains(&binder)) {
+            self.clashes.extend(std::iter::from_fn(|| in_scope.pop_if(|last| *last != binder)));
+        }
         name.to_string()
     }
 
     /// As [`Self::mention`], for a name of the prelude, which items shadow too.
     pub fn prelude(&mut self, name: &str) -> String {
-        self.clashes.extend(self.locals.get(name).into_iter().flatten().chain(self.items.get(name)));
+        self.clashes.extend(self.locals.remove(name).into_iter().flatten().chain(self.items.get(name).copied()));
         name.to_string()
     }
 }

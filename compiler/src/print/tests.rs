@@ -96,6 +96,16 @@ fn files_keep_their_private_names_apart() {
 }
 
 #[test]
+fn an_importers_edge_does_not_capture_a_checked_cast() {
+    let edge = "coercion rounded(x: rat) -> float { to_float(x) }";
+    let main = format!(r#"import "exact"; {edge} print((exactly(1 / 2), sqrt(1 / 3)));"#);
+    let text = round_trip_files(&[("main", &main), ("exact", "fn exactly(x: rat) -> float { x as float }")]);
+    assert!(text.contains("fn rounded("));
+    let own = round_trip("coercion checked(x: rat) -> float { x as float } print(sqrt(1 / 4));");
+    assert!(own.contains("coercion checked("));
+}
+
+#[test]
 fn types_that_double_stay_short() {
     let levels = |line: &dyn Fn(usize, usize) -> String| (1..=40).map(|n| line(n, n - 1)).collect::<String>();
     let aliases = levels(&|n, m| format!("type A{n} = (A{m}, A{m}); type B{n} = (B{m}, B{m});"));
