@@ -137,7 +137,7 @@ impl Lowerer<'_, '_> {
         self.value(Op::GetTag, &[pointer], ValueType::between(0, i32::MAX.into()))
     }
 
-    /// Ends the block with an exit that can fail, or that closes a loop.
+    /// Ends the block at the current position in the source.
     pub(super) fn exit<T>(&mut self, exit: Exit) -> Option<T> {
         let site = self.site();
         let block = &mut self.body.function[self.body.block];
