@@ -34,7 +34,7 @@ pub fn main(arguments: &Run) -> Outcome {
 
 fn machine_tier(tier: Tier) -> Option<subtl_vm::Tier> {
     match tier {
-        Tier::Auto => None,
+        Tier::Auto => Some(subtl_vm::Tier::Auto),
         Tier::Vm => Some(subtl_vm::Tier::Vm),
         Tier::Jit => Some(subtl_vm::Tier::Jit),
         Tier::Eval => None,
