@@ -70,10 +70,25 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The target guides literals, unless that sets them apart from the other branches: `2.5` as a `rat` beside a `float`.
+    fn cast_operand(&mut self, operand: &ast::Expr<'a>, target: Ty) -> Expr<'a> {
+        if target == Ty::ERROR {
+            return self.check(operand, target);
+        }
+        let mark = self.cx.diagnostics.len();
+        let guided = self.expr(operand, Expect::Hint(target));
+        let has_branches =
+            matches!(operand.kind, ast::ExprKind::If(..) | ast::ExprKind::Match(..) | ast::ExprKind::Block(_));
+        if !has_branches || guided.ty != Ty::TOP || target.as_number().is_none() {
+            return guided;
+        }
+        self.cx.diagnostics.truncate(mark);
+        self.recheck(operand.span, |checker| checker.expr(operand, Expect::Nothing))
+    }
+
     fn cast(&mut self, operand: &ast::Expr<'a>, ty: &ast::Type<'a>, span: Span) -> Expr<'a> {
         let target = self.annotation(ty);
-        let operand =
-            self.expr(operand, if target == Ty::ERROR { Expect::Exactly(target) } else { Expect::Hint(target) });
+        let operand = self.cast_operand(operand, target);
         if self.is_subtype(operand.ty, target) {
             return self.coerce_as_written(operand, target, span);
         }

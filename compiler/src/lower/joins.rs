@@ -67,14 +67,14 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn branch(&mut self, test: Comparison, args: [Operand; 2], yes: Label, no: Label) {
         let edges = [self.edge_to(yes), self.edge_to(no)];
- self.exit::<()>(Exit::Branch(test, args, edges));
+        self.exit::<()>(Exit::Branch(test, args, edges));
     }
 
     /// Goes on if the test holds.
     pub(super) fn require(&mut self, test: Comparison, args: [Operand; 2], otherwise: Label) {
         let next = self.body.function.add_block(&[]);
         let edges = [next.into(), self.edge_to(otherwise)];
- self.exit::<()>(Exit::Branch(test, args, edges));
+        self.exit::<()>(Exit::Branch(test, args, edges));
         self.body.block = next;
     }
 

@@ -109,7 +109,7 @@ fn one_planted_input_in_16_bits_is_found_and_an_equal_pair_is_proved() {
         let random = &mut Rng::with_seed(seed);
         let (secret, factor, mask) = (random.i64(0..1 << 16), random.i64(1000..9999) | 1, random.i64(0..1 << 16));
         // The secret stands nowhere in the text.
-        let planted = format!("if (x.0 * {factor}) & 65535 == {} {{ 1 }} else {{ 0 }}", secret * factor & 65535);
+        let planted = format!("if (x.0 * {factor}) & 65535 == {} {{ 1 }} else {{ 0 }}", (secret * factor) & 65535);
         let diamond = |extra: &str| {
             format!(
                 "newtype A = u16; newtype L = int; newtype B = int;
