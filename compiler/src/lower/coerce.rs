@@ -79,12 +79,11 @@ impl Lowerer<'_, '_> {
                 let row = self.coerce_each(coercions, parts)?;
                 Some(self.close(to, row))
             }
-            Step::Arrow { .. } => Some(one(self.routine_closure(Routine::Wrapper(id), &value))),
+            Step::Arrow { .. } | Step::View { .. } => self.wrap_or_merge(id, value[0]).map(one),
             Step::List(item) => {
                 let items = (self.item_of(from), self.item_of(to));
                 self.copy_list(items, value[0], Operand::NIL, |this, value| this.coerce(item, value)).map(one)
             }
-            Step::View { .. } => self.view(id, value[0]).map(one),
             Step::ToTop => {
                 let tag = self.top_tag(from);
                 Some(one(self.with_tag(tag, &value)))

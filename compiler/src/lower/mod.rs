@@ -13,12 +13,15 @@ mod functions;
 mod joins;
 mod layout;
 mod lists;
+mod merging;
 mod pattern;
 mod prim;
 mod recursive;
 mod shape;
 mod storage;
 mod switch;
+#[cfg(test)]
+mod tests;
 mod top;
 mod usage;
 mod variables;
@@ -54,7 +57,7 @@ pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
         subtyping: &program.subtyping,
         types: program.types(),
         options,
-        usage: usage::Usage::of(program),
+        usage: usage::Usage::of(program, options),
         tables: Tables::default(),
         layouts: layout::Layouts::default(),
         shapes: shape::Shapes::default(),

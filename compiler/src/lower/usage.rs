@@ -1,5 +1,7 @@
 //! What must be known of the whole program first: how variables are used, and which types may be views.
 
+use super::Options;
+use super::merging::{Merges, find_merges};
 use crate::core::visit::{for_each_child, walk_pattern};
 use crate::core::*;
 use crate::subtype::{CoercionId, Step};
@@ -20,6 +22,7 @@ pub struct Usage {
     pub viewed: FxHashSet<Ty>,
     /// The types that some value has when it becomes `Top`.
     pub top_types: BTreeSet<Ty>,
+    pub merges: Merges,
     pub has_many_lets: bool,
 }
 
@@ -37,7 +40,7 @@ pub struct Uses {
 }
 
 impl Usage {
-    pub fn of(program: &Program<'_>) -> Usage {
+    pub fn of(program: &Program<'_>, options: &Options) -> Usage {
         let lets = program.variables.iter().filter(|variable| variable.global).count();
         let variables = vec![Uses::default(); program.variables.len()];
         let mut survey = Survey {
@@ -50,6 +53,11 @@ impl Usage {
             free_views: FxHashMap::default(),
         };
         program.main.iter().for_each(|statement| survey.statement(statement, true));
+        if !options.naive_coercions && !program.edge_functions.is_empty() {
+            survey.usage.merges = find_merges(program, survey.coercions.iter().copied());
+            survey.coercions(survey.usage.merges.values().flatten().map(|&(_, direct)| direct).collect());
+            survey.mentioned_functions();
+        }
 
         let mut spreading: Vec<Ty> = survey.usage.viewed.iter().copied().collect();
         while let Some(ty) = spreading.pop() {
@@ -90,11 +98,17 @@ impl<'a> Survey<'_, 'a> {
             }
         }
         // No function can run before the statement that first mentions it.
-        while is_top_level && let Some(id) = self.pending.pop() {
-            self.functions(&[self.program.function(id).lambda]);
+        if is_top_level {
+            self.mentioned_functions();
         }
         if let Statement::Let(pattern, _) = statement {
             self.pattern(pattern);
+        }
+    }
+
+    fn mentioned_functions(&mut self) {
+        while let Some(id) = self.pending.pop() {
+            self.functions(&[self.program.function(id).lambda]);
         }
     }
 

@@ -5,6 +5,7 @@
 
 use super::builder::{one, prefixed};
 use super::functions::Callee;
+use super::joins::Label;
 use super::{Lowerer, Routine};
 use crate::ir::{Operand, Operands, Role, ValueType};
 use crate::subtype::{Coercion, CoercionId, Step};
@@ -33,6 +34,21 @@ impl Lowerer<'_, '_> {
         }
         let (real, taker) = (self.real_array(from, viewed)?, self.routine_closure(Routine::Snapshot(to), &[]));
         Some(self.object(Role::Mutable, Tag::VIEW, &[real, Operand::NIL, viewed, reader, writer, taker]))
+    }
+
+    /// Goes on with what is viewed, if `container` is a view that this coercion made.
+    pub(super) fn viewed_by(&mut self, id: CoercionId, container: Operand, otherwise: Label) -> Option<Operand> {
+        let Coercion { to, step: Step::View { read, .. }, .. } = self.subtyping.coercion(id) else { return None };
+        let tag = self.tag_of(container);
+        self.require(Comparison::Equal, [tag, Operand::Int(Tag::VIEW.0.into())], otherwise);
+        let (field, code) = if read.is_some() {
+            (Field::Reader, Routine::ReadView(id))
+        } else {
+            (Field::Writer, Routine::WriteView(id))
+        };
+        let closures = [self.view_field(container, self.is_array(to), field), self.routine_closure(code, &[])];
+        self.require(Comparison::Same, closures, otherwise);
+        Some(self.view_field(container, self.is_array(to), Field::Viewed))
     }
 
     /// Of an array or a string.
