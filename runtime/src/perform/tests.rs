@@ -1,6 +1,6 @@
 use crate::bytecode::*;
 use crate::heap::object::{self, at, immediate};
-use crate::heap::{HeapOptions, Word};
+use crate::heap::{Context, HeapOptions, Word};
 use crate::host::CapturingHost;
 use crate::number::{IBig, big};
 use crate::{Cause, Fault, NumberType, Runtime, text};
@@ -255,7 +255,7 @@ fn limits_hold() {
     assert_eq!(cause(bench.perform(Op::NewArray(ElementId(0)), &[1 << 20, LEAF])), Some(Cause::OutOfMemory));
     assert_eq!(cause(bench.perform(Op::NewArray(ElementId(0)), &[-1i64 as Word, LEAF])), Some(Cause::BadArgument));
 
-    static STOP: AtomicU8 = AtomicU8::new(1);
+    static STOP: AtomicU8 = AtomicU8::new(Context::TIMED_OUT);
     bench.0.heap.context.interrupt = &STOP;
-    assert_eq!(cause(bench.perform(Op::Equal(TREE), &[vast, vast])), Some(Cause::Interrupted));
+    assert_eq!(cause(bench.perform(Op::Equal(TREE), &[vast, vast])), Some(Cause::Timeout));
 }

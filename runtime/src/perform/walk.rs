@@ -1,11 +1,10 @@
 //! Reads a value by its shape, for showing, comparing and finding views.
 
+use crate::Fault;
 use crate::bytecode::{Case, ElementId, Shape, ShapeId, Storage, Tag, Verified};
 use crate::heap::object::{self, ELEMENTS_OFFSET, at, field, field_offset};
 use crate::heap::{Heap, Word};
-use crate::{Cause, Fault};
 use rustc_hash::FxHashMap;
-use std::sync::atomic::Ordering;
 
 /// A real array, and a shape that it is seen as. Coherence makes all views with the same key equal, so they share one
 /// snapshot. That keeps the snapshots of cyclic data finite, though reading through a view can make new views.
@@ -47,10 +46,7 @@ impl<'a> Walk<'a> {
     #[inline]
     pub fn poll(&self) -> Result<(), Fault> {
         // SAFETY: the flag is null or outlives the run.
-        match unsafe { self.heap.context.interrupt.as_ref() } {
-            Some(flag) if flag.load(Ordering::Relaxed) != 0 => Err(Cause::Interrupted.into()),
-            _ => Ok(()),
-        }
+        unsafe { self.heap.context.interruption() }.map_or(Ok(()), |cause| Err(cause.into()))
     }
 
     /// The rest of a list, given a cell and the shape of its item.
