@@ -54,19 +54,14 @@ unsafe fn unwrapped<'a>(walk: &Walk<'a>, mut shape: ShapeId, mut row: Row<'a>) -
     loop {
         // SAFETY: the caller has a value of this shape.
         unsafe {
-            (shape, row) = unboxed(walk, shape, row);
-            let Shape::Top(cases) = walk.shape(shape) else { return (shape, row) };
-            (shape, row) = (case_of(cases, row.first()).payload, Row::fields(row.first()));
+            shape = match walk.shape(shape) {
+                Shape::Boxed(inner) => *inner,
+                Shape::Top(cases) => case_of(cases, row.first()).payload,
+                _ => return (shape, row),
+            };
+            row = Row::fields(row.first());
         }
     }
-}
-
-unsafe fn unboxed<'a>(walk: &Walk<'a>, mut shape: ShapeId, mut row: Row<'a>) -> (ShapeId, Row<'a>) {
-    while let Shape::Boxed(inner) = walk.shape(shape) {
-        // SAFETY: the caller has a value of this shape.
-        (shape, row) = (*inner, Row::fields(unsafe { row.first() }));
-    }
-    (shape, row)
 }
 
 impl<'a> Printer<'a, '_> {
@@ -125,12 +120,12 @@ impl<'a> Printer<'a, '_> {
                 Shape::Record(_) => self.enclose('{', Step::Parts(id, row, 0), '}'),
                 Shape::Newtype(ref name, inner) => {
                     self.out.push_str(name);
-                    self.arguments(unboxed(walk, inner, row));
+                    self.arguments(unwrapped(walk, inner, row));
                 }
                 Shape::Variant(ref cases) => {
                     let case = case_of(cases, row.first());
                     self.out.extend(["#", &case.name]);
-                    let payload = unboxed(walk, case.payload, Row::fields(row.first()));
+                    let payload = unwrapped(walk, case.payload, Row::fields(row.first()));
                     if !matches!(walk.shape(payload.0), Shape::Tuple(parts) if parts.is_empty()) {
                         self.arguments(payload);
                     }
