@@ -93,9 +93,11 @@ handlers! {
         enter(r, callee::<CLOSURE>(r, a), a, b)
     }
 
-    fn tail_call[const CLOSURE: bool, const A: Mode, const B: Mode](r) {
+    fn tail_call[const CLOSURE: bool, const MANY: bool, const A: Mode, const B: Mode](r) {
         let (a, b) = (r.a::<A>(), r.b::<B>());
-        bring_down(r);
+        if MANY {
+            bring_down(r);
+        }
         enter(r, callee::<CLOSURE>(r, a), a, b)
     }
 

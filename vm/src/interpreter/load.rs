@@ -393,7 +393,10 @@ impl Loader<'_> {
         self.pass_on(instruction);
         let (out, a, b) = (&mut self.out, source(instruction, 0), source(instruction, 1));
         out.step.wide = address(self.entries.wrapping_add(entry));
-        let run = choose!(out, control::tail_call [CLOSURE,], a in [ACC SMALL] = a, b in [ACC SMALL] = b);
+        let run = match instruction.sources.len() {
+            ..=2 => choose!(out, control::tail_call [CLOSURE, false,], a in [ACC SMALL] = a, b in [ACC SMALL] = b),
+            _ => choose!(out, control::tail_call [CLOSURE, true,], a in [SMALL] = a, b in [SMALL] = b),
+        };
         out.emit(run);
     }
 
