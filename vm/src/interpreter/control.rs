@@ -112,7 +112,25 @@ handlers! {
         leave(r).give_both(a)
     }
 
+    fn nth(r) {
+        let (string, index) = (r.a::<SLOT>(), r.b::<SLOT>() as usize);
+        let bytes = object::text(string).as_bytes();
+        match bytes.get(index) {
+            Some(&byte) if bytes.len() == object::length(string) => r.give(r.runtime().heap.ascii_string(byte), false),
+            _ => perform::<true, SLOT, SLOT>(r.pc, r.fp, r.state, r.acc, r.fuel, r.facc),
+        }
+    }
+
+    fn string_equal(r) {
+        match (object::text(r.a::<SLOT>()).as_bytes(), object::text(r.b::<SLOT>()).as_bytes()) {
+            ([a], [b]) => r.give((a == b).into(), false),
+            (a, b) if a.len() != b.len() => r.give(0, false),
+            _ => perform::<false, SLOT, SLOT>(r.pc, r.fp, r.state, r.acc, r.fuel, r.facc),
+        }
+    }
+
     /// `wide` is the address of the bytecode's instruction.
+    #[inline(never)]
     fn perform[const COLLECTS: bool, const A: Mode, const B: Mode](r) {
         let instruction = &*at::<subtl_runtime::bytecode::Instruction>(r.step().wide, 0);
         let (arguments, result) = (r.slot(r.step().c), r.slot(r.step().d));

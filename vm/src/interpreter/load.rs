@@ -5,7 +5,7 @@ use super::step::*;
 use super::{control, memory, scalar};
 use subtl_runtime::Runtime;
 use subtl_runtime::bytecode::{
-    Comparison, ElementId, Function, Instruction, Kind, Label, LayoutId, Op, Rounding, Source, Storage, Tag,
+    Comparison, ElementId, Function, Instruction, Kind, Label, LayoutId, Op, Primitive, Rounding, Source, Storage, Tag,
 };
 use subtl_runtime::heap::{Word, object};
 
@@ -245,17 +245,20 @@ impl Loader<'_> {
                 let run = choose!(self.out, control::return_many [], a in [SMALL] = a, b in [SMALL] = b);
                 self.out.emit(run);
             }
+            Op::Primitive(Primitive::Sin | Primitive::Cos | Primitive::Exp | Primitive::Ln) => {
+                self.compute(instruction)
+            }
+            Op::Primitive(Primitive::Nth) => self.shortcut(instruction, control::nth),
+            Op::Primitive(Primitive::StringEqual) => self.shortcut(instruction, control::string_equal),
             Op::Primitive(primitive) if !primitive.may_collect() => self.perform::<false>(instruction),
             ref op if op.is_runtime_call() && op.effects().may_collect => self.perform::<true>(instruction),
             ref op if op.is_runtime_call() => self.perform::<false>(instruction),
-            _ => {
-                let run = self.arithmetic(&instruction.op, a, b);
-                self.out.emit_result(run, instruction);
-            }
+            _ => self.compute(instruction),
         }
     }
 
-    fn arithmetic(&mut self, op: &Op, a: Source, b: Source) -> Handler {
+    fn compute(&mut self, instruction: &Instruction) {
+        let (a, b) = (source(instruction, 0), source(instruction, 1));
         macro_rules! operate {
             ($operation:ident, $acc:ident) => {
                 choose!(self.out, scalar::operate_on_one [scalar::$operation,], a in [$acc] = a)
@@ -264,7 +267,7 @@ impl Loader<'_> {
                 choose!(self.out, scalar::operate [scalar::$operation,], a in [$acc WIDE] = a, b in [$acc WIDE] = $b)
             };
         }
-        match op {
+        let run = match &instruction.op {
             Op::Add => operate!(Add, ACC, b),
             Op::Subtract => operate!(Subtract, ACC, b),
             Op::Multiply => operate!(Multiply, ACC, b),
@@ -313,8 +316,13 @@ impl Loader<'_> {
             Op::FloatToInt(Rounding::Floor) => operate!(Floor, FACC),
             Op::FloatToInt(Rounding::Ceil) => operate!(Ceil, FACC),
             Op::FloatToInt(Rounding::Trunc) => operate!(Trunc, FACC),
+            Op::Primitive(Primitive::Sin) => operate!(Sin, FACC),
+            Op::Primitive(Primitive::Cos) => operate!(Cos, FACC),
+            Op::Primitive(Primitive::Exp) => operate!(Exp, FACC),
+            Op::Primitive(Primitive::Ln) => operate!(Ln, FACC),
             other => unreachable!("{other:?} is not arithmetic"),
-        }
+        };
+        self.out.emit_result(run, instruction);
     }
 
     fn new_object(&mut self, instruction: &Instruction, layout: LayoutId, tag: Tag) {
@@ -398,6 +406,16 @@ impl Loader<'_> {
             _ => choose!(out, control::tail_call [CLOSURE, true,], a in [SMALL] = a, b in [SMALL] = b),
         };
         out.emit(run);
+    }
+
+    /// A runtime call with two sources in slots, whose common case has a handler of its own.
+    fn shortcut(&mut self, instruction: &Instruction, run: Handler) {
+        self.pass_on(instruction);
+        let out = &mut self.out;
+        out.step.a = out.operand(source(instruction, 0), &[]).1;
+        out.step.b = out.operand(source(instruction, 1), &[]).1;
+        out.step.wide = address(instruction);
+        out.emit_sole_result(run, instruction);
     }
 
     fn perform<const COLLECTS: bool>(&mut self, instruction: &Instruction) {

@@ -95,6 +95,10 @@ operations! {
         FloatMin(a, b) = Some(float::min(a, b));
         FloatMax(a, b) = Some(float::max(a, b));
         Sqrt(a, _) = Some(a.sqrt());
+        Sin(a, _) = Some(a.sin());
+        Cos(a, _) = Some(a.cos());
+        Exp(a, _) = Some(a.exp());
+        Ln(a, _) = Some(a.ln());
         RoundToF32(a, _) = Some(f64::from(a as f32));
     }
     i64 => f64 {

@@ -74,6 +74,16 @@ fn a_deep_stack_is_scanned_only_a_few_times() {
 }
 
 #[test]
+fn full_chunks_survive_major_collections_and_are_then_reused() {
+    for tier in TIERS {
+        let mut machine = machine(appended_sum(), Options { max_heap: Some(30 << 20), ..in_tier(tier) });
+        for _ in 0..3 {
+            assert_eq!(apply(&mut machine, 1_000_000), Ok(500_000_500_000));
+        }
+    }
+}
+
+#[test]
 fn the_limit_counts_only_what_is_live() {
     for tier in TIERS {
         let mut machine = machine(appended_sum(), Options { max_heap: Some(2 << 20), ..in_tier(tier) });
