@@ -38,7 +38,8 @@ impl Linker {
     /// Reserves address space for all the code, in one piece so that every call is near.
     pub fn new(instructions: usize) -> Result<Linker> {
         let code_bytes = (MIN_CODE_BYTES + instructions * CODE_BYTES_PER_INSTRUCTION).min(MAX_CODE_BYTES);
-        let mut builder = JITBuilder::with_isa(target("speed")?, cranelift_module::default_libcall_names());
+        let mut builder =
+            JITBuilder::with_isa(target("speed", "backtracking")?, cranelift_module::default_libcall_names());
         builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(code_bytes)?));
         let mut module = JITModule::new(builder);
         let mut stub = |code| -> Result<FuncId> {
@@ -49,7 +50,7 @@ impl Linker {
         Ok(Linker {
             slow_path: stub(x86_64::slow_path)?,
             barrier: stub(x86_64::barrier)?,
-            quick: target("none")?,
+            quick: target("none", "single_pass")?,
             module: ManuallyDrop::new(module),
             context: cranelift_codegen::Context::new(),
             declared: Default::default(),
@@ -132,9 +133,10 @@ impl Drop for Linker {
     }
 }
 
-fn target(optimisation: &str) -> Result<OwnedTargetIsa> {
+fn target(optimisation: &str, allocator: &str) -> Result<OwnedTargetIsa> {
     let mut flags = settings::builder();
     flags.set("opt_level", optimisation)?;
+    flags.set("regalloc_algorithm", allocator)?;
     flags.set("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" })?;
     flags.set("unwind_info", "false")?;
     for flag in ["preserve_frame_pointers", "enable_pinned_reg", "enable_multi_ret_implicit_sret"] {
