@@ -2,13 +2,14 @@
 
 mod support;
 
-use support::{TIERS, subtl, text_of};
+use support::{subtl, text_of};
 
 #[track_caller]
 fn assert_prints(program: &str, expected: &str) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, program).unwrap();
-    for tier in TIERS {
+    // The default tier starts as `vm` does, and nothing here runs often enough to be compiled.
+    for tier in ["vm", "jit", "eval"] {
         let finished = subtl(&["run", "--tier", tier, text_of(file.path())]);
         assert_eq!((finished.code, finished.out.trim_end()), (Some(0), expected), "in {tier}: {}", finished.err);
     }
