@@ -99,7 +99,7 @@ impl<'a> Checker<'a> {
             }
             let checked = argument
                 .checked
-                .unwrap_or_else(|| self.expr(argument.syntax, self.expectation(&inference, argument.param)));
+                .unwrap_or_else(|| self.expr(argument.syntax, self.expectation(&inference, argument.param, false)));
             self.relate(&mut inference, argument.param, checked.ty, Relation::Above);
             argument.checked = Some(checked);
         }
@@ -158,8 +158,8 @@ impl<'a> Checker<'a> {
         inference
     }
 
-    /// What an argument can be told before the type arguments are known.
-    fn expectation(&self, inference: &Inference<'a>, param: Ty) -> Expect {
+    /// What an argument can be told before the type arguments are known. On a retry, the least types have not fitted.
+    fn expectation(&self, inference: &Inference<'a>, param: Ty, is_retry: bool) -> Expect {
         let known = |choose: &dyn Fn(&Unknown) -> Option<Ty>| {
             let guesses =
                 inference.unknowns.iter().map(|unknown| unknown.exact.or_else(|| choose(unknown)).unwrap_or(Ty::ERROR));
@@ -169,11 +169,20 @@ impl<'a> Checker<'a> {
         if !self.types().has_error(settled) {
             return Expect::Exactly(settled);
         }
-        // An upper bound that a `nat` fits anyway must not widen a literal, or the argument would not be the least.
-        let is_wide = |ty: Ty| {
-            ty == Ty::TOP || ty.as_number().is_some_and(|number| number.is_integer() && number >= NumberType::Nat)
+        let hint = |unknown: &Unknown| {
+            let upper = unknown.upper.last().copied().filter(|&ty| ty != Ty::TOP)?;
+            Some(if is_retry { upper } else { self.without_wide_integers(upper) })
         };
-        Expect::Hint(Ty::ERROR).part(Some(known(&|unknown| unknown.upper.last().copied().filter(|&ty| !is_wide(ty)))))
+        Expect::Hint(Ty::ERROR).part(Some(known(&hint)))
+    }
+
+    /// A bound that a `nat` fits anyway must not widen a literal, or the type argument would not be the least.
+    fn without_wide_integers(&self, bound: Ty) -> Ty {
+        self.types().rewrite(bound, &mut |part| match self.types().kind(part) {
+            TypeKind::Number(number) if number.is_integer() && number >= NumberType::Nat => Some(Ty::ERROR),
+            TypeKind::Tuple(_) | TypeKind::Record(_) | TypeKind::Variant(_) | TypeKind::List(_) => None,
+            _ => Some(part),
+        })
     }
 
     /// Reads literals again if a later argument asks for a type that they do not have, as in `map([1, 2], takes_u8)`.
@@ -187,7 +196,7 @@ impl<'a> Checker<'a> {
             return;
         }
         let expectations: Vec<_> =
-            arguments.iter().map(|argument| self.expectation(inference, argument.param)).collect();
+            arguments.iter().map(|argument| self.expectation(inference, argument.param, true)).collect();
         inference.unknowns.iter_mut().for_each(|unknown| unknown.lower.clear());
         for (argument, expect) in arguments.iter_mut().zip(expectations) {
             let Some(checked) = &mut argument.checked else { continue };
@@ -266,11 +275,11 @@ impl<'a> Checker<'a> {
     /// The hint for a function argument, and whether its parameter is wholly known.
     fn function_hint(&self, inference: &Inference<'a>, param: Ty) -> (Ty, bool) {
         let TypeKind::Arrow(takes, gives) = self.types().kind(param) else {
-            return (self.expectation(inference, param).ty().unwrap_or(Ty::ERROR), true);
+            return (self.expectation(inference, param, false).ty().unwrap_or(Ty::ERROR), true);
         };
         let guesses = inference.unknowns.iter().map(|unknown| self.least(unknown).ok().flatten().unwrap_or(Ty::ERROR));
         let takes = self.types().substitute(takes, &inference.params.iter().copied().zip(guesses).collect::<Vec<_>>());
-        let gives = self.expectation(inference, gives).ty().unwrap_or(Ty::ERROR);
+        let gives = self.expectation(inference, gives, false).ty().unwrap_or(Ty::ERROR);
         (self.types().arrow(takes, gives), !self.types().has_error(takes))
     }
 
