@@ -2,7 +2,7 @@
 
 use crate::interpreter::Interpreter;
 use crate::interrupt::{Interrupt, Watchdog};
-use crate::tiering::Tier;
+use crate::tiering::{Tier, Tiering};
 use smallvec::SmallVec;
 use std::sync::Arc;
 use std::time::Duration;
@@ -29,6 +29,8 @@ pub struct Options {
     pub interrupt: Option<Interrupt>,
     /// Collect at every allocation, and overwrite what is freed.
     pub gc_stress: bool,
+    /// In the automatic tier, count code as hot almost at once, so that short runs move between the tiers.
+    pub jit_stress: bool,
 }
 
 /// One slot of a call's arguments or results.
@@ -58,7 +60,8 @@ impl Machine {
         let watch = |timeout| Watchdog::new(timeout, interrupt.get_or_insert_default().clone());
         let watchdog = options.timeout.map(watch).transpose()?;
         runtime.heap.context.interrupt = interrupt.as_ref().map_or(std::ptr::null(), Interrupt::flag);
-        Ok(Machine { interpreter: Interpreter::new(&runtime, options.tier), runtime, interrupt, watchdog })
+        let interpreter = Interpreter::new(&runtime, Tiering::new(&runtime, options.tier, options.jit_stress));
+        Ok(Machine { interpreter, runtime, interrupt, watchdog })
     }
 
     /// Runs the program's entry.

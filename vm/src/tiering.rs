@@ -23,12 +23,14 @@ pub enum Tier {
 
 /// The fewest calls and jumps between samples. The most is twice this.
 const SAMPLE_PERIOD: usize = 256;
+const STRESSED_SAMPLE_PERIOD: usize = 6;
 const SAMPLES_FOR_ANY_CODE: usize = 48;
 const INSTRUCTIONS_PER_SAMPLE: usize = 2;
 
 #[derive(Default)]
 pub struct Tiering {
     tier: Tier,
+    stress: bool,
     jit: Option<Jit>,
     /// By function, and the header of a loop in it.
     samples: FxHashMap<(FunctionId, Option<Label>), usize>,
@@ -38,8 +40,8 @@ pub struct Tiering {
 }
 
 impl Tiering {
-    pub fn new(runtime: &Runtime, tier: Tier) -> Tiering {
-        let mut tiering = Tiering { tier, ..Tiering::default() };
+    pub fn new(runtime: &Runtime, tier: Tier, stress: bool) -> Tiering {
+        let mut tiering = Tiering { tier, stress, ..Tiering::default() };
         if tier == Tier::Jit
             && let Some(jit) = tiering.started(runtime)
         {
@@ -54,7 +56,8 @@ impl Tiering {
 
     pub fn period(&mut self) -> usize {
         self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        SAMPLE_PERIOD + (self.noise >> 16) as usize % SAMPLE_PERIOD
+        let least = if self.stress { STRESSED_SAMPLE_PERIOD } else { SAMPLE_PERIOD };
+        least + (self.noise >> 16) as usize % least
     }
 
     /// Counts a sample at the start of a function, and gives its code if it is hot.
@@ -102,7 +105,7 @@ impl Tiering {
             Tier::Auto => {
                 let samples = self.samples.entry(code).or_default();
                 *samples += 1;
-                *samples > SAMPLES_FOR_ANY_CODE + size / INSTRUCTIONS_PER_SAMPLE
+                *samples > if self.stress { 1 } else { SAMPLES_FOR_ANY_CODE + size / INSTRUCTIONS_PER_SAMPLE }
             }
         };
         if is_hot { self.started(runtime) } else { None }

@@ -12,7 +12,7 @@ mod step;
 
 use crate::depth::{MAX_STACK_BYTES, PROMISED_DEPTH, ROOMY_STACK_BYTES};
 use crate::jit;
-use crate::tiering::{Tier, Tiering};
+use crate::tiering::Tiering;
 use code::{Code, Moment, Place, callers};
 use std::sync::Arc;
 use step::{Entry, Exit, Registers, State, Step};
@@ -38,13 +38,13 @@ pub struct Interpreter {
 
 /// The private methods need the runtime that the interpreter was made for, and registers as the handlers left them.
 impl Interpreter {
-    pub fn new(runtime: &Runtime, tier: Tier) -> Interpreter {
+    pub fn new(runtime: &Runtime, tiering: Tiering) -> Interpreter {
         let mut stack = vec![0; MIN_STACK_BYTES / WORD_BYTES];
         stack[FIRST_FRAME - 1] = OUTERMOST_CALL.as_ptr().expose_provenance() as Word;
         Interpreter {
             code: Code::new(Arc::clone(&runtime.program)),
             stack,
-            tiering: Tiering::new(runtime, tier),
+            tiering,
             compiled: vec![None; runtime.program.functions.len()],
             r: Registers { fuel: 1, ..Registers::default() },
         }
