@@ -47,6 +47,12 @@ Examples:
   subtl subtype '{x: nat, y: int}' '{x: float}'
   subtl subtype Feet Meters --with examples/units.sub")]
     Subtype(Subtype),
+    /// Prove that a program's coercions agree, or show an input on which they do not
+    #[command(after_help = "\
+Examples:
+  subtl coherence examples/conversions/java.sub
+  subtl coherence --format html examples/conversions/java.sub > java.html")]
+    Coherence(CoherenceArguments),
     /// Print a program's bytecode beside its source lines
     #[command(after_help = "Example:\n  subtl disasm examples/spectral.sub")]
     Disasm(Disasm),
@@ -122,6 +128,18 @@ pub struct Subtype {
 }
 
 #[derive(Args)]
+pub struct CoherenceArguments {
+    #[command(flatten)]
+    pub input: Input,
+    /// Fail if a pair of types is only tested, not proved
+    #[arg(long)]
+    pub require_proof: bool,
+    /// How the report is written
+    #[arg(long, value_enum, default_value_t)]
+    pub format: GraphFormat,
+}
+
+#[derive(Args)]
 pub struct Disasm {
     #[command(flatten)]
     pub input: Input,
@@ -158,6 +176,15 @@ pub enum Format {
     #[default]
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum GraphFormat {
+    #[default]
+    Text,
+    Json,
+    /// The graph, for Graphviz
+    Dot,
 }
 
 fn parse_size(text: &str) -> Result<usize, &'static str> {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod coherence;
 mod completions;
 mod console;
 mod disasm;
@@ -22,6 +23,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::main(&arguments),
         Command::Elaborate(input) => elaborate::main(&input),
         Command::Subtype(arguments) => subtype::main(&arguments),
+        Command::Coherence(arguments) => coherence::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
         Command::Completions { shell } => completions::main(shell),
     });

@@ -1,5 +1,6 @@
 //! Diagnostics and run-time errors, as people and tools read them.
 
+pub mod coherence;
 mod excerpt;
 mod failure;
 pub mod json;
@@ -46,6 +47,11 @@ fn group<'s>(diagnostic: &'s Diagnostic, sources: &'s SourceMap) -> Group<'s> {
         .elements(excerpt::excerpts(diagnostic, sources))
         .elements(diagnostic.notes.iter().map(|note| footer(Level::NOTE, note)))
         .elements(diagnostic.hints.iter().map(|hint| footer(Level::HELP, hint)))
+}
+
+/// As in `1 pair` and `2 pairs`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Keeps users' text from driving the terminal.

@@ -1,10 +1,9 @@
 //! Refuted comparisons, as compile errors.
 
 use super::compare::Compared;
-use super::{Coherence, Counterexample, Question};
+use super::{Coherence, Counterexample, Question, quoted};
 use crate::diagnostic::Diagnostic;
 use crate::subtype::EdgeId;
-use crate::types::Ty;
 use rustc_hash::FxHashSet;
 
 const MAX_ERRORS: usize = 10;
@@ -42,8 +41,7 @@ impl Coherence<'_, '_> {
         let route = |side: usize| {
             let names: Vec<String> =
                 question.paths[side].iter().map(|&edge| format!("`{}`", subtyping.edge(edge).name)).collect();
-            let quote = if question.to == Ty::STRING && !results[side].starts_with("error: ") { "\"" } else { "" };
-            format!("{} gives {quote}{}{quote}", names.join(", then "), results[side])
+            format!("{} gives {}", names.join(", then "), quoted(&results[side], question.to))
         };
         let (last, others) = edges.split_last().expect("the prelude's own edges are coherent");
         let span = subtyping.edge(*last).span;

@@ -8,6 +8,7 @@ mod compare;
 mod explain;
 mod graph;
 pub mod input;
+mod joins;
 mod loss;
 mod pairs;
 mod purity;
@@ -15,7 +16,8 @@ mod runner;
 mod symbolic;
 mod verdict;
 
-pub use verdict::{Answer, Counterexample, Loss, Method, Pair, Prover, Question, Verdict};
+pub use joins::{AmbiguousJoin, ambiguous_joins};
+pub use verdict::{Answer, Counterexample, Loss, Method, Pair, Prover, Question, Verdict, quoted};
 
 use crate::core::{Program, Statement};
 use crate::diagnostic::Diagnostic;

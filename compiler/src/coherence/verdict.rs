@@ -82,6 +82,16 @@ pub trait Prover {
     }
 }
 
+/// A result of type `ty` as it is written inside a sentence, where a string needs its quotes.
+pub fn quoted(result: &str, ty: Ty) -> String {
+    if ty != Ty::STRING || result.starts_with("error: ") {
+        return result.to_owned();
+    }
+    let mut text = String::new();
+    subtl_runtime::text::quote(result, &mut text);
+    text
+}
+
 impl Verdict {
     pub fn name(&self) -> &'static str {
         match self {

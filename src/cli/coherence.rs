@@ -1,0 +1,39 @@
+//! `subtl coherence`.
+
+use super::arguments::{CoherenceArguments, GraphFormat};
+use super::{Outcome, Stop, console, program};
+use crate::files::Disk;
+use crate::report::{self, coherence::Report};
+use subtl_compiler::check::Options;
+use subtl_compiler::coherence::{Coherence, Prover};
+use subtl_compiler::pipeline::{self, Arena};
+
+pub fn main(arguments: &CoherenceArguments) -> Outcome {
+    let arena = Arena::new();
+    let root = program::read(&arguments.input)?;
+    let (accepted, sources) =
+        program::accept(pipeline::analyse_types(&arena, &root, &[], &mut Disk, &Options::default()))?;
+    let program = &accepted.monomorphic;
+    let mut coherence = Coherence::new(program).map_err(|errors| {
+        console::complain(&report::diagnostics(&errors, &sources, console::style()));
+        Stop::Rejected
+    })?;
+
+    // Asked in this order about what the built-in methods leave open.
+    let mut provers: Vec<&mut dyn Prover> = Vec::new();
+
+    let report = Report::new(&root.name, program, &sources, &mut coherence, &mut provers);
+    console::print(&match arguments.format {
+        GraphFormat::Text => report.text(),
+        GraphFormat::Json => format!("{:#}\n", report.json()),
+        GraphFormat::Dot => report.dot(),
+    })?;
+    match report.count("tested") {
+        _ if !report.is_coherent() => Err(Stop::Rejected),
+        tested if tested > 0 && arguments.require_proof => {
+            let pairs = report::counted(tested, "pair");
+            Err(Stop::Rejected.because(&format!("`--require-proof` is not met: {pairs} tested but not proved")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,142 @@
+//! What `subtl coherence` finds, gathered once and written in each format.
+
+mod dot;
+mod json;
+mod text;
+
+use super::counted;
+use std::collections::{BTreeMap, BTreeSet};
+use subtl_compiler::coherence::{self, AmbiguousJoin, Coherence, Counterexample, Loss, Method, Pair, Prover, Verdict};
+use subtl_compiler::core::Program;
+use subtl_compiler::source::SourceMap;
+use subtl_compiler::subtype::{Edge, EdgeId};
+use subtl_compiler::types::Ty;
+
+pub struct Report<'a> {
+    title: &'a str,
+    names: BTreeMap<Ty, String>,
+    /// Indexed by [`EdgeId`].
+    edges: Vec<JudgedEdge<'a>>,
+    pairs: Vec<Pair>,
+    joins: Vec<AmbiguousJoin>,
+    had_solver: bool,
+}
+
+struct JudgedEdge<'a> {
+    id: EdgeId,
+    edge: Edge<'a>,
+    loss: Loss,
+    /// `None` in the prelude.
+    place: Option<String>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(
+        title: &'a str,
+        program: &Program<'a>,
+        sources: &SourceMap,
+        coherence: &mut Coherence<'_, 'a>,
+        provers: &mut [&mut dyn Prover],
+    ) -> Self {
+        let subtyping = &program.subtyping;
+        let pairs = coherence.pairs(provers);
+        let judge = |id| {
+            let edge = subtyping.edge(id);
+            let among = if edge.is_builtin() { 1 } else { program.edge_functions.len() };
+            let place = sources.locate(edge.span).filter(|_| !edge.is_builtin());
+            JudgedEdge { id, edge, loss: coherence.loss(&[id], among, provers), place }
+        };
+        let edges: Vec<_> = subtyping.edge_ids().map(judge).collect();
+        let types: BTreeSet<Ty> = edges.iter().flat_map(|judged| [judged.edge.from, judged.edge.to]).collect();
+        Report {
+            title,
+            names: types.into_iter().map(|ty| (ty, program.types().show(ty))).collect(),
+            edges,
+            pairs,
+            joins: coherence::ambiguous_joins(subtyping),
+            had_solver: provers.iter().any(|prover| prover.method() == Method::Solver),
+        }
+    }
+
+    pub fn is_coherent(&self) -> bool {
+        self.count("refuted") == 0
+    }
+
+    /// How many pairs have the verdict of this name.
+    pub fn count(&self, verdict: &str) -> usize {
+        self.pairs.iter().filter(|pair| pair.verdict.name() == verdict).count()
+    }
+
+    fn name(&self, ty: Ty) -> &str {
+        &self.names[&ty]
+    }
+
+    fn edge(&self, id: EdgeId) -> &Edge<'a> {
+        &self.edges[id.index()].edge
+    }
+
+    /// The shortest first, since longer ones mostly repeat their faults.
+    fn refutations(&self) -> Vec<(&Pair, &Counterexample)> {
+        let refuted = self.pairs.iter().filter_map(|pair| match &pair.verdict {
+            Verdict::Refuted(counterexample) => Some((pair, &**counterexample)),
+            _ => None,
+        });
+        let mut refuted: Vec<_> = refuted.collect();
+        refuted.sort_by_key(|(pair, _)| pair.paths[0].len() + pair.paths[1].len());
+        refuted
+    }
+
+    /// The edges of the paths that disagree.
+    fn disputed_edges(&self) -> BTreeSet<EdgeId> {
+        self.refutations().iter().flat_map(|(pair, _)| pair.paths.concat()).collect()
+    }
+
+    /// Whether the prelude alone gives this pair and its proof.
+    fn is_the_preludes(&self, pair: &Pair) -> bool {
+        matches!(pair.verdict, Verdict::Proved(Method::Construction))
+            && pair.paths.iter().flatten().all(|&edge| self.edge(edge).is_builtin())
+    }
+
+    fn summary(&self) -> String {
+        let [refuted, tested, proved] = ["refuted", "tested", "proved"].map(|verdict| self.count(verdict));
+        let answer = match (refuted, tested) {
+            (0, 0) => "coherent",
+            (0, _) => "no disagreement found",
+            _ => "incoherent",
+        };
+        let pairs = counted(self.pairs.len(), "pair");
+        format!("{answer}: of {pairs}, {refuted} refuted, {tested} tested, {proved} proved")
+    }
+
+    fn heading(&self, pair: &Pair) -> String {
+        let way = if pair.from == pair.to { "back to" } else { "to" };
+        format!("{} {way} {}", self.name(pair.from), self.name(pair.to))
+    }
+
+    fn route(&self, path: &[EdgeId]) -> String {
+        let names: Vec<&str> = path.iter().map(|&edge| self.edge(edge).name).collect();
+        if names.is_empty() { "no conversion".to_owned() } else { names.join(", then ") }
+    }
+
+    fn describe_join(&self, join: &AmbiguousJoin) -> String {
+        let bounds: Vec<&str> = join.bounds.iter().map(|&bound| self.name(bound)).collect();
+        format!("{} with {} could be {}", self.name(join.types[0]), self.name(join.types[1]), bounds.join(" or "))
+    }
+}
+
+impl JudgedEdge<'_> {
+    fn describe_collision(&self) -> Option<String> {
+        let Loss::Collision { inputs: [one, other], result } = &self.loss else { return None };
+        Some(format!("{one} and {other} both give {}", coherence::quoted(result, self.edge.to)))
+    }
+}
+
+fn grounds(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Tested(inputs) => format!("on {}", counted(*inputs as usize, "input")),
+        _ => format!("by {}", verdict.method().name()),
+    }
+}
+
+const SOLVER_ADVICE: &str = "No SMT solver was used. One may settle these: install z3 or cvc5 (on Debian, \
+                             `apt install z3`), or name one with `--solver`.";
