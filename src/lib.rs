@@ -6,3 +6,4 @@
 pub mod cli;
 mod files;
 mod report;
+mod sweep;

@@ -81,7 +81,11 @@ pub fn analyse_types<'a>(
 
 /// Turns a monomorphic program into code for the virtual machine.
 pub fn compile(program: &Program<'_>, naive_coercions: bool) -> Result<Verified, Vec<Diagnostic>> {
-    let code = lower::lower(program, &lower::Options { naive_coercions });
+    compile_with(program, &lower::Options { naive_coercions, ..lower::Options::default() })
+}
+
+pub fn compile_with(program: &Program<'_>, options: &lower::Options) -> Result<Verified, Vec<Diagnostic>> {
+    let code = lower::lower(program, options);
     bytecode::verify(code).map_err(|error| internal_error(Span::NONE, &error.to_string()))
 }
 

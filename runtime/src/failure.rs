@@ -25,6 +25,12 @@ pub enum Cause {
 }
 
 impl Cause {
+    /// Whether it tells of the limits or the moment of a run, and not of what the failing code computes.
+    pub fn is_inconclusive(self) -> bool {
+        use Cause::*;
+        matches!(self, Timeout | Interrupted | OutOfMemory | StackOverflow | Uninitialised)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Cause::Overflow => "overflow",

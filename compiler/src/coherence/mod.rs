@@ -13,6 +13,7 @@ mod loss;
 mod pairs;
 mod purity;
 mod runner;
+pub mod sweep;
 mod symbolic;
 mod verdict;
 

@@ -80,7 +80,6 @@ impl<'p, 'a> Runner<'p, 'a> {
     }
 
     pub fn step(&mut self, edge: EdgeId, from: &Outcome<'a>) -> Outcome<'a> {
-        use Cause::*;
         self.steps += OVERHEAD_STEPS;
         let Outcome::Value(value) = from else { return from.clone() };
         let (coercion, overruns) = &mut self.edges[edge.index()];
@@ -89,7 +88,7 @@ impl<'p, 'a> Runner<'p, 'a> {
         self.steps += self.evaluator.steps().min(EDGE_STEPS);
         match result.map_err(|failure| failure.fault.cause) {
             Ok(value) => Outcome::Value(value),
-            Err(Timeout | OutOfMemory | StackOverflow | Uninitialised) => {
+            Err(cause) if cause.is_inconclusive() => {
                 *overruns += 1;
                 Outcome::Unfinished
             }

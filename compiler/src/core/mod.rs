@@ -1,6 +1,7 @@
 //! The typed core: the program with every conversion explicit. Wherever a value flows, the two types are equal.
 //! Evaluation is strict, and runs through a node's parts in the order in which they are listed.
 
+pub mod build;
 mod prim;
 mod verify;
 pub mod visit;

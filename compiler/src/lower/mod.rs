@@ -42,6 +42,8 @@ use subtl_runtime::stack::deeper;
 pub struct Options {
     /// Gives each subtyping rule a function of its own, and calls it even where it changes no bits.
     pub naive_coercions: bool,
+    /// The functions that become [`bytecode::Program::exports`].
+    pub exports: Vec<core::FunctionId>,
 }
 
 pub fn lower(program: &core::Program<'_>, options: &Options) -> bytecode::Program {
@@ -69,6 +71,7 @@ pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
     };
     // The entry comes first, so that functions know which top-level `let`s are constants.
     let entry = lowerer.routine(Routine::Main);
+    lowerer.tables.program.exports = options.exports.iter().map(|&id| lowerer.routine(Routine::TopLevel(id))).collect();
     let mut functions = Vec::new();
     while let Some(job) = lowerer.jobs.get(functions.len()).cloned() {
         lowerer.body = Body::new(FunctionId(functions.len() as u32));

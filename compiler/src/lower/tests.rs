@@ -5,7 +5,7 @@ use crate::mono::tests::with_program;
 use subtl_runtime::bytecode::{Op, Storage};
 
 fn compiled(source: &str, naive_coercions: bool) -> bytecode::Program {
-    let code = with_program(source, |program, _| lower(program, &Options { naive_coercions }));
+    let code = with_program(source, |program, _| lower(program, &Options { naive_coercions, ..Options::default() }));
     bytecode::verify(code.clone()).unwrap();
     code
 }

@@ -53,6 +53,8 @@ impl Usage {
             free_views: FxHashMap::default(),
         };
         program.main.iter().for_each(|statement| survey.statement(statement, true));
+        options.exports.iter().for_each(|&id| survey.mention(id));
+        survey.mentioned_functions();
         if !options.naive_coercions && !program.edge_functions.is_empty() {
             survey.usage.merges = find_merges(program, survey.coercions.iter().copied());
             survey.coercions(survey.usage.merges.values().flatten().map(|&(_, direct)| direct).collect());

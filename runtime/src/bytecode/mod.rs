@@ -91,6 +91,8 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// Takes nothing.
     pub entry: FunctionId,
+    /// The functions that a host may call, once the entry has finished.
+    pub exports: Vec<FunctionId>,
     /// The fields of each sort of object. A field's offset depends on its position alone.
     pub layouts: Vec<Vec<Kind>>,
     /// The fields of each sort of array element.

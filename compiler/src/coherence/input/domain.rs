@@ -10,10 +10,10 @@ const MAX_PARTS: usize = 500;
 
 pub struct Domain {
     pub size: u64,
-    form: Form,
+    pub(crate) form: Form,
 }
 
-enum Form {
+pub(crate) enum Form {
     Bool,
     Number(NumberType),
     Product(Vec<Domain>),

@@ -6,6 +6,7 @@ mod sample;
 mod shrink;
 
 pub use domain::Domain;
+pub(crate) use domain::Form;
 pub use sample::Sampler;
 
 use crate::types::{Ty, TypeKind, Types};
