@@ -1,8 +1,8 @@
 //! Proof by exhaustion for domains of up to 2^32 values, in compiled code on every core.
 
 use indicatif::{ProgressBar, ProgressStyle};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 use subtl_compiler::coherence::input::{Domain, Input};
 use subtl_compiler::coherence::{Answer, Method, Prover, Question, sweep};
@@ -41,15 +41,20 @@ impl Prover for Sweeper<'_, '_> {
     fn ask(&mut self, question: &Question) -> Answer<Input> {
         let types = self.program.types();
         // Behind a prelude edge lies a doubt about a wider type, which a sweep of the narrower one would not lift.
-        let is_inherited = question.from.as_number().is_some() && question.paths[0].first() == question.paths[1].first();
-        let Some(domain) = Domain::of(types, question.from).filter(|domain| (1..=MAX_DOMAIN).contains(&domain.size)) else {
+        let is_inherited =
+            question.from.as_number().is_some() && question.paths[0].first() == question.paths[1].first();
+        let Some(domain) = Domain::of(types, question.from).filter(|domain| (1..=MAX_DOMAIN).contains(&domain.size))
+        else {
             return Answer::Unknown;
         };
         if is_inherited || self.time_left.is_zero() {
             return Answer::Unknown;
         }
-        let Some(code) = sweep::compile(self.program, &self.constants, question, &domain) else { return Answer::Unknown };
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}").unwrap_or_else(|_| ProgressStyle::default_bar());
+        let Some(code) = sweep::compile(self.program, &self.constants, question, &domain) else {
+            return Answer::Unknown;
+        };
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         let message = format!("every `{}` to `{}`", types.show(question.from), types.show(question.to));
         let job = Job {
             code: Arc::new(code),
@@ -60,9 +65,12 @@ impl Prover for Sweeper<'_, '_> {
             limit: self.time_left,
             stopped: AtomicBool::new(false),
         };
-        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(domain.size.div_ceil(CHUNK) as usize);
+        let threads =
+            std::thread::available_parallelism().map_or(1, usize::from).min(domain.size.div_ceil(CHUNK) as usize);
         let first_difference = std::thread::scope(|scope| {
-            let workers: Vec<_> = (1..threads).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, || job.work()).ok()).collect();
+            let workers: Vec<_> = (1..threads)
+                .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, || job.work()).ok())
+                .collect();
             let own = job.work();
             workers.into_iter().filter_map(|worker| worker.join().ok().flatten()).chain(own).min()
         });
@@ -157,7 +165,8 @@ impl Job {
     fn keep_pace(&self) -> Result<(), Stop> {
         let elapsed = self.start.elapsed();
         // The first inputs may be slower than the rest, so the pace has the benefit of the doubt.
-        let is_hopeless = elapsed > TRIAL && self.projected(self.done.position()).is_none_or(|time| time / 2 > self.limit);
+        let is_hopeless =
+            elapsed > TRIAL && self.projected(self.done.position()).is_none_or(|time| time / 2 > self.limit);
         if is_hopeless || elapsed > self.limit { Err(Stop::Limit) } else { Ok(()) }
     }
 

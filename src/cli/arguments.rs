@@ -134,6 +134,9 @@ pub struct CoherenceArguments {
     /// Fail if a pair of types is only tested, not proved
     #[arg(long)]
     pub require_proof: bool,
+    /// The most time to spend, in all, on trying every input of domains of up to 32 bits
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
+    pub sweep_timeout: Duration,
     /// How the report is written
     #[arg(long, value_enum, default_value_t)]
     pub format: GraphFormat,

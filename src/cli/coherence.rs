@@ -4,6 +4,7 @@ use super::arguments::{CoherenceArguments, GraphFormat};
 use super::{Outcome, Stop, console, program};
 use crate::files::Disk;
 use crate::report::{self, coherence::Report};
+use crate::sweep::Sweeper;
 use subtl_compiler::check::Options;
 use subtl_compiler::coherence::{Coherence, Prover};
 use subtl_compiler::pipeline::{self, Arena};
@@ -19,8 +20,9 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
         Stop::Rejected
     })?;
 
+    let mut sweeper = Sweeper::new(program, coherence.constants(), arguments.sweep_timeout);
     // Asked in this order about what the built-in methods leave open.
-    let mut provers: Vec<&mut dyn Prover> = Vec::new();
+    let mut provers: Vec<&mut dyn Prover> = vec![&mut sweeper];
 
     let report = Report::new(&root.name, program, &sources, &mut coherence, &mut provers);
     console::print(&match arguments.format {
@@ -28,6 +30,12 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
         GraphFormat::Json => format!("{:#}\n", report.json()),
         GraphFormat::Dot => report.dot(),
     })?;
+    if let Some(time) = sweeper.time_wanted.filter(|_| report.count("tested") > 0) {
+        let seconds = time.as_secs();
+        console::complain(&format!(
+            "note: trying every input would take about {seconds} s; `--sweep-timeout` allows more time\n"
+        ));
+    }
     match report.count("tested") {
         _ if !report.is_coherent() => Err(Stop::Rejected),
         tested if tested > 0 && arguments.require_proof => {

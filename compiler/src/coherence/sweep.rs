@@ -12,7 +12,9 @@
 use super::Question;
 use super::input::{Domain, Form, part_types};
 use crate::core::build::{Builder, node};
-use crate::core::{Const, Expr, ExprKind, Loop, LoopHead, LoopId, Pattern, Place, Prim, Program, Root, Statement, VarId};
+use crate::core::{
+    Const, Expr, ExprKind, Loop, LoopHead, LoopId, Pattern, Place, Prim, Program, Root, Statement, VarId,
+};
 use crate::subtype::{EdgeId, ScopeId};
 use crate::types::{Ty, TypeKind};
 use crate::{lower, pipeline};
@@ -26,7 +28,12 @@ pub const SECOND_PATH: usize = 2;
 /// How many parts of two results are compared one by one, before their texts are compared instead.
 const MAX_PARTS: usize = 200;
 
-pub fn compile<'a>(program: &Program<'a>, constants: &[Statement<'a>], question: &Question, domain: &Domain) -> Option<Verified> {
+pub fn compile<'a>(
+    program: &Program<'a>,
+    constants: &[Statement<'a>],
+    question: &Question,
+    domain: &Domain,
+) -> Option<Verified> {
     let mut builder = Builder { program: program.clone() };
     let marker = VarId::new(program.variables.len());
     let (declared, progress) = builder.variable("progress", Ty::INT);
@@ -57,7 +64,8 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn declare(builder: &mut Builder<'a>) -> ([Pattern<'a>; 4], Run<'a>) {
-        let params = [("from", Ty::INT), ("to", Ty::INT), ("base", Ty::FLOAT), ("step", Ty::FLOAT)].map(|(name, ty)| builder.variable(name, ty));
+        let params = [("from", Ty::INT), ("to", Ty::INT), ("base", Ty::FLOAT), ("step", Ty::FLOAT)]
+            .map(|(name, ty)| builder.variable(name, ty));
         let [from, to, base, step] = params.map(|param| param.1);
         (params.map(|param| param.0), Run { from, to, base, step })
     }
@@ -65,7 +73,13 @@ impl<'a> Run<'a> {
     /// [`Domain::nth`], as code.
     fn value(&self, builder: &Builder<'a>, domain: &Domain, ty: Ty, index: Expr<'a>) -> Expr<'a> {
         use Prim::*;
-        let with = |prim, left, right: u64| builder.prim(prim, &[left, builder.int(right.into())], if matches!(prim, Less | Equal) { Ty::BOOL } else { Ty::INT });
+        let with = |prim, left, right: u64| {
+            builder.prim(
+                prim,
+                &[left, builder.int(right.into())],
+                if matches!(prim, Less | Equal) { Ty::BOOL } else { Ty::INT },
+            )
+        };
         let types = part_types(builder.program.types(), ty);
         match (&domain.form, builder.program.types().kind(ty)) {
             (Form::Bool, _) => with(Equal, index, 1),
@@ -81,13 +95,16 @@ impl<'a> Run<'a> {
             (Form::Number(_), _) => builder.prim(Wrap, &[index], ty),
             (Form::Sum(payloads), TypeKind::Variant(row)) => {
                 let mut end = domain.size;
-                let tags = payloads.iter().zip(row).rev().filter(|tag| tag.0.size > 0).map(|(payload, &(name, payload_type))| {
-                    let condition = with(Less, index, end);
-                    end -= payload.size;
-                    let payload = self.value(builder, payload, payload_type, with(Subtract, index, end));
-                    (condition, node(ExprKind::Tag(name, builder.alloc(payload)), ty))
-                });
-                let chosen = tags.reduce(|later, (condition, tag)| (condition, builder.choose(condition, tag, later.1)));
+                let tags = payloads.iter().zip(row).rev().filter(|tag| tag.0.size > 0).map(
+                    |(payload, &(name, payload_type))| {
+                        let condition = with(Less, index, end);
+                        end -= payload.size;
+                        let payload = self.value(builder, payload, payload_type, with(Subtract, index, end));
+                        (condition, node(ExprKind::Tag(name, builder.alloc(payload)), ty))
+                    },
+                );
+                let chosen =
+                    tags.reduce(|later, (condition, tag)| (condition, builder.choose(condition, tag, later.1)));
                 chosen.expect("the domain is not empty").1
             }
             (Form::Product(parts) | Form::Sum(parts), _) => {
@@ -95,7 +112,12 @@ impl<'a> Run<'a> {
                 let digits = parts.iter().zip(types).map(|(part, ty)| {
                     let above = if weight == 1 { index } else { with(FloorDivide, index, weight) };
                     weight *= part.size;
-                    self.value(builder, part, ty, if weight == domain.size { above } else { with(Remainder, above, part.size) })
+                    self.value(
+                        builder,
+                        part,
+                        ty,
+                        if weight == domain.size { above } else { with(Remainder, above, part.size) },
+                    )
                 });
                 builder.compound(&digits.collect::<Vec<_>>(), ty)
             }
@@ -103,7 +125,13 @@ impl<'a> Run<'a> {
     }
 }
 
-fn comparison<'a>(builder: &mut Builder<'a>, run: &Run<'a>, marker: VarId, question: &Question, domain: &Domain) -> Expr<'a> {
+fn comparison<'a>(
+    builder: &mut Builder<'a>,
+    run: &Run<'a>,
+    marker: VarId,
+    question: &Question,
+    domain: &Domain,
+) -> Expr<'a> {
     let (pattern, index) = builder.variable("index", Ty::INT);
     let (input_pattern, input) = builder.variable("input", question.from);
     let results = [builder.variable("first", question.to), builder.variable("second", question.to)];
@@ -116,7 +144,8 @@ fn comparison<'a>(builder: &mut Builder<'a>, run: &Run<'a>, marker: VarId, quest
         statements.push(builder.bind(result.0, follow(builder, &question.paths[side], input)));
     }
     let same = identical(builder, results[0].1, results[1].1, &mut { MAX_PARTS });
-    let verdict = builder.choose(same, builder.compound(&[], Ty::UNIT), node(ExprKind::Return(builder.alloc(index)), Ty::UNIT));
+    let verdict =
+        builder.choose(same, builder.compound(&[], Ty::UNIT), node(ExprKind::Return(builder.alloc(index)), Ty::UNIT));
     let head = LoopHead::Range { pattern, from: run.from, to: run.to, inclusive: false };
     let each = builder.alloc(Loop { id: LoopId(u32::MAX), head, body: builder.block(&statements, verdict) });
     builder.block(&[Statement::Expr(builder.alloc(node(ExprKind::Loop(each), Ty::UNIT)))], builder.int(-1))
@@ -137,9 +166,15 @@ fn identical<'a>(builder: &Builder<'a>, left: Expr<'a>, right: Expr<'a>, room: &
     match types.kind(ty) {
         _ if types.find(ty, is_float).is_none() => equal(left, right),
         TypeKind::Number(_) => {
-            let [left_inverse, right_inverse] = [left, right].map(|value| builder.prim(Prim::Divide, &[float(1.0), value], ty));
-            let [left_nan, right_nan] = [left, right].map(|value| builder.prim(Prim::NotEqual, &[value, value], Ty::BOOL));
-            let unless_zero = builder.choose(equal(left, float(0.0)), equal(left_inverse, right_inverse), node(ExprKind::Const(Const::Bool(true)), Ty::BOOL));
+            let [left_inverse, right_inverse] =
+                [left, right].map(|value| builder.prim(Prim::Divide, &[float(1.0), value], ty));
+            let [left_nan, right_nan] =
+                [left, right].map(|value| builder.prim(Prim::NotEqual, &[value, value], Ty::BOOL));
+            let unless_zero = builder.choose(
+                equal(left, float(0.0)),
+                equal(left_inverse, right_inverse),
+                node(ExprKind::Const(Const::Bool(true)), Ty::BOOL),
+            );
             builder.choose(equal(left, right), unless_zero, and(left_nan, right_nan))
         }
         TypeKind::Tuple(_) | TypeKind::Record(_) | TypeKind::Newtype(_) if *room > 0 => {
@@ -151,8 +186,10 @@ fn identical<'a>(builder: &Builder<'a>, left: Expr<'a>, right: Expr<'a>, room: &
         }
         // Different values of one plain type never show alike.
         _ => {
-            let to_top = builder.program.subtyping.subtype(ScopeId::WHOLE, ty, Ty::TOP).expect("every type is below `Top`");
-            let [left, right] = [left, right].map(|value| builder.prim(Prim::Show, &[builder.coerce(to_top, value)], Ty::STRING));
+            let to_top =
+                builder.program.subtyping.subtype(ScopeId::WHOLE, ty, Ty::TOP).expect("every type is below `Top`");
+            let [left, right] =
+                [left, right].map(|value| builder.prim(Prim::Show, &[builder.coerce(to_top, value)], Ty::STRING));
             equal(left, right)
         }
     }
