@@ -186,7 +186,10 @@ impl<'a> Coherence<'_, 'a> {
         let mut plan = Plan::new(compared, chosen);
         let mut outcomes = vec![Outcome::Unfinished; compared.fan.types.len()];
         let (mut tried, mut cost) = (0, None);
-        while tried < MAX_INPUTS && !plan.comparisons.is_empty() {
+        // More samples than a type has values would only repeat what exhaustion goes on to do.
+        let values = Domain::of(self.program.types(), source).map_or(u64::MAX, |domain| domain.size);
+        let limit = values.clamp(MIN_INPUTS as u64, MAX_INPUTS as u64) as usize;
+        while tried < limit && !plan.comparisons.is_empty() {
             let spent = self.runner.steps() - start;
             if tried >= MIN_INPUTS && spent > allowance / 2 && cost.is_none() {
                 cost = Some(spent / tried as u64);
