@@ -17,6 +17,9 @@ use subtl_vm::{Machine, Options, Tier};
 const MAX_STEPS: u64 = 20_000_000;
 const MAX_TIME: Duration = Duration::from_secs(20);
 
+/// Cranelift takes half a second for one program in a debug build, so there only one program in this many is compiled.
+const COMPILE_PERIOD: u64 = if cfg!(debug_assertions) { 20 } else { 1 };
+
 pub struct Fault {
     /// What must stay the same while the program is shrunk.
     pub kind: String,
@@ -54,7 +57,8 @@ pub fn examine(source: &str, seed: u64, tally: &mut Tally) -> Result<(), Fault> 
         let code = Arc::new(stage(&format!("compile, {mode}"), compile)?);
         let compiling = if (seed & 1 == 1) == naive { Tier::Jit } else { Tier::Auto };
         let stress_compiled = (seed & 2 == 2) == naive;
-        for (tier, gc_stress) in [(Tier::Vm, !stress_compiled), (compiling, stress_compiled)] {
+        let runs = [(Tier::Vm, !stress_compiled), (compiling, stress_compiled)];
+        for &(tier, gc_stress) in &runs[..if (seed / 4).is_multiple_of(COMPILE_PERIOD) { 2 } else { 1 }] {
             stage(&format!("{tier:?}, {mode}{}", if gc_stress { ", gc stress" } else { "" }), || {
                 let options =
                     Options { tier, gc_stress, jit_stress: true, timeout: Some(MAX_TIME), ..Options::default() };
@@ -165,7 +169,10 @@ impl Tally {
         assert!(self.lines_printed > programs * 10, "the programs print too little: {self:?}");
         assert!(self.collections > programs, "the collector hardly ran: {self:?}");
         if cfg!(all(target_arch = "x86_64", unix)) {
-            assert!(self.osr_entries > programs / 4, "too few loops were compiled while they ran: {self:?}");
+            assert!(
+                self.osr_entries > programs / COMPILE_PERIOD / 4,
+                "too few loops were compiled while they ran: {self:?}"
+            );
         }
     }
 }

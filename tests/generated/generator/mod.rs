@@ -77,8 +77,7 @@ impl Generator {
     fn declare_newtypes(&mut self) -> String {
         let mut out = String::new();
         for family in &FAMILIES {
-            // Checking this cycle on every input takes longer than all else that is done with a program.
-            if self.chance(if family.members.contains(&Newtype::Signed) { 4 } else { 18 }) {
+            if self.chance(18) {
                 self.newtypes.extend(family.members);
                 out.extend(family.members.iter().map(|member| format!("newtype {member:?} = {};\n", member.inner())));
                 out.extend([family.coercions, "\n"]);
