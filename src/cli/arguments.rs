@@ -109,6 +109,9 @@ pub struct Check {
     /// Turn subsumption off, so that every conversion must be written
     #[arg(long)]
     pub explicit: bool,
+    /// Reject an implicit conversion that can lose information
+    #[arg(long)]
+    pub deny_lossy: bool,
     /// How the report is written
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
@@ -188,6 +191,8 @@ pub enum GraphFormat {
     Json,
     /// The graph, for Graphviz
     Dot,
+    /// One page that draws the graph
+    Html,
 }
 
 fn parse_size(text: &str) -> Result<usize, &'static str> {

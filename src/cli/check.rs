@@ -6,12 +6,16 @@ use crate::files::Disk;
 use crate::report;
 use serde_json::{Value, json};
 use subtl_compiler::check::Options;
+use subtl_compiler::coherence;
 use subtl_compiler::pipeline::{self, Accepted, Analysis, Arena};
 
 pub fn main(arguments: &Check) -> Outcome {
     let arena = Arena::new();
     let options = Options { explicit: arguments.explicit };
-    let analysis = pipeline::analyse(&arena, &program::read(&arguments.input)?, &[], &mut Disk, &options);
+    let mut analysis = pipeline::analyse(&arena, &program::read(&arguments.input)?, &[], &mut Disk, &options);
+    if arguments.deny_lossy {
+        analysis = analysis.and_check(|accepted| coherence::deny_lossy(&accepted.program, &accepted.monomorphic));
+    }
     if arguments.format == Format::Json {
         console::print(&format!("{:#}\n", as_json(&analysis, arguments.types)))?;
         return analysis.accepted.map(drop).ok_or(Stop::Rejected);

@@ -29,6 +29,7 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
         GraphFormat::Text => report.text(),
         GraphFormat::Json => format!("{:#}\n", report.json()),
         GraphFormat::Dot => report.dot(),
+        GraphFormat::Html => report.html(),
     })?;
     if let Some(time) = sweeper.time_wanted.filter(|_| report.count("tested") > 0) {
         let seconds = time.as_secs();

@@ -5,6 +5,8 @@
 //! All work is counted in the evaluator's steps, never in time, so a program gets the same verdicts everywhere.
 
 mod compare;
+mod constants;
+mod deny_lossy;
 mod explain;
 mod graph;
 pub mod input;
@@ -17,6 +19,7 @@ pub mod sweep;
 mod symbolic;
 mod verdict;
 
+pub use deny_lossy::deny_lossy;
 pub use joins::{AmbiguousJoin, ambiguous_joins};
 pub use verdict::{Answer, Counterexample, Loss, Method, Pair, Prover, Question, Verdict, quoted};
 

@@ -142,7 +142,7 @@ impl<'p, 'a> Runner<'p, 'a> {
 }
 
 /// Pure code never calls it.
-struct NoWorld;
+pub struct NoWorld;
 
 impl Host for NoWorld {
     fn write(&mut self, _: &str) -> Result<(), Fault> {

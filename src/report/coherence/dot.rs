@@ -8,7 +8,6 @@ impl Report<'_> {
         let disputed = self.disputed_edges();
         let mut lines = vec![
             format!("label={}", quote(&format!("{}\n{}", self.title, self.summary()))),
-            "rankdir=BT".to_owned(),
             "node [shape=box, style=rounded]".to_owned(),
         ];
         for judged in &self.edges {

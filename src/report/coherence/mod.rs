@@ -1,7 +1,10 @@
 //! What `subtl coherence` finds, gathered once and written in each format.
 
 mod dot;
+mod html;
 mod json;
+mod layout;
+mod svg;
 mod text;
 
 use super::counted;
@@ -28,6 +31,13 @@ struct JudgedEdge<'a> {
     loss: Loss,
     /// `None` in the prelude.
     place: Option<String>,
+}
+
+/// A list for people to read.
+struct Section {
+    title: &'static str,
+    entries: Vec<String>,
+    footnote: Option<&'static str>,
 }
 
 impl<'a> Report<'a> {
@@ -97,6 +107,36 @@ impl<'a> Report<'a> {
             && pair.paths.iter().flatten().all(|&edge| self.edge(edge).is_builtin())
     }
 
+    /// All but the refutations, which each format sets out in its own way.
+    fn sections(&self) -> Vec<Section> {
+        let (preludes, users): (Vec<&Pair>, Vec<&Pair>) =
+            self.pairs.iter().partition(|pair| self.is_the_preludes(pair));
+        let lines = |verdict: &'static str| {
+            let pairs = users.iter().filter(move |pair| pair.verdict.name() == verdict);
+            pairs.map(|pair| format!("{}, {}", self.heading(pair), grounds(&pair.verdict)))
+        };
+        let prelude = format!("the prelude's own {}, by construction", counted(preludes.len(), "pair"));
+        let proved = (!preludes.is_empty()).then_some(prelude).into_iter().chain(lines("proved"));
+        let lossy = (self.edges.iter())
+            .filter_map(|edge| edge.describe_collision().map(|text| format!("{}: {text}", self.signature(edge))));
+        let unsure = self.edges.iter().filter(|edge| edge.loss == Loss::Unknown).map(|edge| self.signature(edge));
+        let joins = self.joins.iter().map(|join| self.describe_join(join));
+        let advice = (!self.had_solver).then_some(SOLVER_ADVICE);
+        let sections = [
+            Section::new("Tested, with no difference found and no proof", lines("tested").collect(), advice),
+            Section::new("Proved", proved.collect(), None),
+            Section::new("Coercions that lose information", lossy.collect(), None),
+            Section::new("Coercions not known to keep or to lose information", unsure.collect(), None),
+            Section::new("Types with no least common supertype", joins.collect(), None),
+        ];
+        sections.into_iter().flatten().collect()
+    }
+
+    fn signature(&self, JudgedEdge { edge, place, .. }: &JudgedEdge<'_>) -> String {
+        let place = place.as_deref().unwrap_or("prelude");
+        format!("{} ({} to {}, {place})", edge.name, self.name(edge.from), self.name(edge.to))
+    }
+
     fn summary(&self) -> String {
         let [refuted, tested, proved] = ["refuted", "tested", "proved"].map(|verdict| self.count(verdict));
         let answer = match (refuted, tested) {
@@ -129,6 +169,16 @@ impl JudgedEdge<'_> {
         let Loss::Collision { inputs: [one, other], result } = &self.loss else { return None };
         Some(format!("{one} and {other} both give {}", coherence::quoted(result, self.edge.to)))
     }
+}
+
+impl Section {
+    fn new(title: &'static str, entries: Vec<String>, footnote: Option<&'static str>) -> Option<Section> {
+        (!entries.is_empty()).then_some(Section { title, entries, footnote })
+    }
+}
+
+fn left_out(count: usize, shown: usize) -> Option<String> {
+    (count > shown).then(|| format!("... and {} more, which `--format json` lists", count - shown))
 }
 
 fn grounds(verdict: &Verdict) -> String {
