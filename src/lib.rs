@@ -7,3 +7,5 @@ pub mod cli;
 mod files;
 mod report;
 mod sweep;
+#[doc(hidden)]
+pub mod solver;

@@ -14,6 +14,7 @@ pub mod lower;
 pub mod mono;
 pub mod pipeline;
 pub mod print;
+pub mod smt;
 pub mod source;
 pub mod subtype;
 pub mod syntax;

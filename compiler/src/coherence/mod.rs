@@ -15,12 +15,14 @@ mod loss;
 mod pairs;
 mod purity;
 mod runner;
+mod solver;
 pub mod sweep;
 mod symbolic;
 mod verdict;
 
 pub use deny_lossy::deny_lossy;
 pub use joins::{AmbiguousJoin, ambiguous_joins};
+pub use solver::SolverProver;
 pub use verdict::{Answer, Counterexample, Loss, Method, Pair, Prover, Question, Verdict, quoted};
 
 use crate::core::{Program, Statement};

@@ -9,7 +9,7 @@ mod cycles;
 mod function;
 mod loops;
 mod machine;
-mod numeric;
+pub(crate) mod numeric;
 mod pattern;
 mod place;
 mod prim;

@@ -8,7 +8,7 @@ use crate::types::Ty;
 use std::cmp::Ordering;
 use subtl_runtime::number::{Arithmetic, Number, Rounding, word};
 
-pub(super) fn unary<'a>(prim: Prim, x: &Number, result: Ty) -> Outcome<Value<'a>> {
+pub(crate) fn unary<'a>(prim: Prim, x: &Number, result: Ty) -> Outcome<Value<'a>> {
     use Prim::*;
     Ok(Value::number(match (prim, x) {
         (Negate, _) => x.negate()?,
@@ -35,7 +35,7 @@ pub(super) fn unary<'a>(prim: Prim, x: &Number, result: Ty) -> Outcome<Value<'a>
     }))
 }
 
-pub(super) fn binary<'a>(prim: Prim, a: &Number, b: &Number) -> Outcome<Value<'a>> {
+pub(crate) fn binary<'a>(prim: Prim, a: &Number, b: &Number) -> Outcome<Value<'a>> {
     use Number::{Float, Int};
     use Prim::*;
     Ok(Value::number(match (prim, a, b) {
