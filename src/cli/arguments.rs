@@ -137,6 +137,12 @@ pub struct CoherenceArguments {
     /// Fail if a pair of types is only tested, not proved
     #[arg(long)]
     pub require_proof: bool,
+    /// The SMT solver, by name or path, or `none` [default: z3 or cvc5, if on PATH]
+    #[arg(long, value_name = "NAME")]
+    pub solver: Option<std::ffi::OsString>,
+    /// The most time that the solver gets for one query; it gets six times this in all
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]
+    pub solver_timeout: Duration,
     /// The most time to spend, in all, on trying every input of domains of up to 32 bits
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
     pub sweep_timeout: Duration,

@@ -4,12 +4,14 @@ use super::arguments::{CoherenceArguments, GraphFormat};
 use super::{Outcome, Stop, console, program};
 use crate::files::Disk;
 use crate::report::{self, coherence::Report};
+use crate::solver::ExternalSolver;
 use crate::sweep::Sweeper;
 use subtl_compiler::check::Options;
-use subtl_compiler::coherence::{Coherence, Prover};
+use subtl_compiler::coherence::{Coherence, Prover, SolverProver};
 use subtl_compiler::pipeline::{self, Arena};
 
 pub fn main(arguments: &CoherenceArguments) -> Outcome {
+    let solver = find_solver(arguments)?;
     let arena = Arena::new();
     let root = program::read(&arguments.input)?;
     let (accepted, sources) =
@@ -20,9 +22,12 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
         Stop::Rejected
     })?;
 
+    let mut solver = solver.map(|solver| SolverProver::new(&coherence, solver));
     let mut sweeper = Sweeper::new(program, coherence.constants(), arguments.sweep_timeout);
     // Asked in this order about what the built-in methods leave open.
-    let mut provers: Vec<&mut dyn Prover> = vec![&mut sweeper];
+    let mut provers: Vec<&mut dyn Prover> = Vec::new();
+    provers.extend(solver.as_mut().map(|solver| solver as &mut dyn Prover));
+    provers.push(&mut sweeper);
 
     let report = Report::new(&root.name, program, &sources, &mut coherence, &mut provers);
     console::print(&match arguments.format {
@@ -37,6 +42,9 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
             "note: trying every input would take about {seconds} s; `--sweep-timeout` allows more time\n"
         ));
     }
+    if solver.is_some_and(|prover| prover.solver().unanswered() > 0) && report.count("tested") > 0 {
+        console::complain("note: the solver left some queries unanswered; `--solver-timeout` allows more time\n");
+    }
     match report.count("tested") {
         _ if !report.is_coherent() => Err(Stop::Rejected),
         tested if tested > 0 && arguments.require_proof => {
@@ -44,5 +52,17 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
             Err(Stop::Rejected.because(&format!("`--require-proof` is not met: {pairs} tested but not proved")))
         }
         _ => Ok(()),
+    }
+}
+
+fn find_solver(arguments: &CoherenceArguments) -> Result<Option<ExternalSolver>, Stop> {
+    let name = arguments.solver.as_deref();
+    if name.is_some_and(|name| name == "none") {
+        return Ok(None);
+    }
+    let limit = arguments.solver_timeout;
+    match (ExternalSolver::find(name), name) {
+        (None, Some(name)) => Err(Stop::Usage.because(&format!("cannot find the solver `{}`", name.display()))),
+        (path, _) => Ok(path.map(|path| ExternalSolver::new(path, limit, limit.saturating_mul(6)))),
     }
 }

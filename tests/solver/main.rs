@@ -1,10 +1,13 @@
 //! The SMT prover, with a real solver. Without one these tests skip, unless `SUBTL_REQUIRE_SOLVER` is set.
 //! `SUBTL_TEST_SOLVER` names the solver to use.
 
+mod command;
 mod primitives;
 #[cfg(unix)]
 mod process;
 mod proofs;
+#[path = "../support/mod.rs"]
+mod support;
 
 use std::io::Write;
 use std::time::Duration;

@@ -5,7 +5,7 @@ use subtl_compiler::coherence::{Answer, Coherence, Method, Prover, SolverProver,
 
 fn expect(answer: &str, diamonds: &[[&str; 4]]) {
     for [from, to, one, other] in diamonds {
-        let Some(found) = ask(&(diamond(from, to, one, other) + HELPERS)) else { return };
+        let Some(found) = ask(&format!("{HELPERS}\n{}", diamond(from, to, one, other))) else { return };
         assert_eq!(found, answer, "{one} against {other}");
     }
 }

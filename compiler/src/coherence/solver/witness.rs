@@ -31,7 +31,9 @@ impl<'a> Translator<'_, 'a> {
     pub fn read(&self, value: &Value<'a>, ty: Ty, model: &mut dyn Iterator<Item = Literal>) -> Option<Input> {
         let types = self.program.types();
         let inner = part_types(types, ty);
+        let has_contents = || types.find(ty, |kind| !matches!(kind, TypeKind::Newtype(_))).is_some();
         deeper(|| match (value, types.kind(ty)) {
+            (_, TypeKind::Newtype(_)) if has_contents() => Some(Input::Parts(vec![self.read(value, inner[0], model)?])),
             (Value::Opaque(_), TypeKind::String) => {
                 let Literal::Integer(code) = model.next()? else { return None };
                 let known = usize::try_from(&code).ok().and_then(|index| self.strings.get(index));
@@ -39,7 +41,6 @@ impl<'a> Translator<'_, 'a> {
             }
             (Value::Opaque(_), TypeKind::List(_)) => model.next().map(|_| Input::List(Vec::new())),
             (Value::Opaque(_), _) => model.next().and(None),
-            (_, TypeKind::Newtype(_)) => Some(Input::Parts(vec![self.read(value, inner[0], model)?])),
             (_, TypeKind::Bool) => Some(Input::Bool(model.next()? == Literal::Bool(true))),
             (_, TypeKind::Number(number)) => Some(Input::Number(number_of(&model.next()?, number)?)),
             (Value::Parts(parts), _) => {
