@@ -6,6 +6,7 @@ pub mod check;
 pub mod coherence;
 pub mod core;
 pub mod coverage;
+pub mod derivations;
 pub mod diagnostic;
 pub mod emit;
 pub mod eval;

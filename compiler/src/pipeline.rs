@@ -101,7 +101,7 @@ fn verify_in_debug_builds(program: &Program<'_>) -> Result<(), Vec<Diagnostic>> 
     verdict.map_err(|error| internal_error(error.span, &error.message))
 }
 
-fn internal_error(span: Span, problem: &str) -> Vec<Diagnostic> {
+pub(crate) fn internal_error(span: Span, problem: &str) -> Vec<Diagnostic> {
     let error = Diagnostic::error(span, format!("internal error: {problem}"));
     vec![error.note("this is a fault in Subtl, not in the program")]
 }

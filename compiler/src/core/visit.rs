@@ -1,6 +1,7 @@
 //! The one list of each node's parts, for passes that treat most nodes alike.
 
 use super::*;
+use bumpalo::Bump;
 
 /// Visits the expressions directly inside `expr`, bodies of closures and local functions included, in evaluation order.
 pub fn for_each_child<'a>(expr: &Expr<'a>, visit: &mut impl FnMut(&'a Expr<'a>)) {
@@ -76,4 +77,73 @@ pub fn walk_pattern<'p, 'a>(pattern: &'p Pattern<'a>, visit: &mut impl FnMut(&'p
         Record(fields) => fields.iter().for_each(|field| enter(&field.1)),
         List(items, rest) => items.iter().chain(rest).for_each(enter),
     }
+}
+
+/// A copy of `expr` with `change` applied to each expression that [`for_each_child`] visits, in the same order.
+pub fn map_children<'a>(arena: &'a Bump, expr: &Expr<'a>, change: &mut impl FnMut(&Expr<'a>) -> Expr<'a>) -> Expr<'a> {
+    use ExprKind::*;
+    let mut part = |part: &Expr<'a>| &*arena.alloc(change(part));
+    let kind = match expr.kind {
+        Const(_) | Var(_) | Instance(..) | Function(..) | Current | Continue(_) | Error => expr.kind,
+        Closure(lambda) => Closure(arena.alloc(Lambda { body: change(&lambda.body), ..*lambda })),
+        Coerce { coercion, operand, written } => Coerce { coercion, operand: part(operand), written },
+        Call { callee, argument, tail } => Call { callee: part(callee), argument: part(argument), tail },
+        Tag(name, payload) => Tag(name, part(payload)),
+        Wrap(inner) => Wrap(part(inner)),
+        Field(whole, index) => Field(part(whole), index),
+        Break(id, value) => Break(id, part(value)),
+        Return(value) => Return(part(value)),
+        And(left, right) => And(part(left), part(right)),
+        Or(left, right) => Or(part(left), part(right)),
+        If(condition, then, otherwise) => If(part(condition), part(then), part(otherwise)),
+        Prim(prim, operands) => Prim(prim, arena.alloc_slice_fill_iter(operands.iter().map(change))),
+        Tuple(parts) => Tuple(arena.alloc_slice_fill_iter(parts.iter().map(change))),
+        Record(fields, rest) => Record(
+            arena.alloc_slice_fill_iter(fields.iter().map(|(name, value)| (*name, *part(value)))),
+            rest.map(part),
+        ),
+        List(items, rest) => List(arena.alloc_slice_fill_iter(items.iter().map(|item| *part(item))), rest.map(part)),
+        Assign(place, value) => {
+            let root = match &place.root {
+                Root::Var(_) => place.root,
+                Root::Cell(cell) => Root::Cell(*part(cell)),
+                Root::Element(array, index) => Root::Element(*part(array), *part(index)),
+            };
+            Assign(arena.alloc(Place { root, ..*place }), part(value))
+        }
+        Block(statements, last) => Block(map_statements(arena, statements, change), arena.alloc(change(last))),
+        Match(subject, arms) => {
+            let subject = part(subject);
+            let arm = |arm: &Arm<'a>| Arm { guard: arm.guard.map(&mut part), body: *part(&arm.body), ..*arm };
+            Match(subject, arena.alloc_slice_fill_iter(arms.iter().map(arm)))
+        }
+        Loop(looped) => {
+            let mut copy = *looped;
+            match &mut copy.head {
+                LoopHead::Forever => {}
+                LoopHead::While(operand) | LoopHead::Each { items: operand, .. } => *operand = change(operand),
+                LoopHead::Range { from, to, .. } => (*from, *to) = (change(from), change(to)),
+            }
+            copy.body = change(&looped.body);
+            Loop(arena.alloc(copy))
+        }
+    };
+    Expr { kind, ..*expr }
+}
+
+pub fn map_statements<'a>(
+    arena: &'a Bump,
+    statements: &[Statement<'a>],
+    change: &mut impl FnMut(&Expr<'a>) -> Expr<'a>,
+) -> &'a [Statement<'a>] {
+    arena.alloc_slice_fill_iter(statements.iter().map(|statement| match *statement {
+        Statement::Let(pattern, value) => Statement::Let(pattern, arena.alloc(change(value))),
+        Statement::Expr(value) => Statement::Expr(arena.alloc(change(value))),
+        Statement::Functions(functions) => {
+            Statement::Functions(arena.alloc_slice_fill_iter(functions.iter().map(|function| {
+                let lambda = arena.alloc(Lambda { body: change(&function.lambda.body), ..*function.lambda });
+                LocalFunction { lambda, ..*function }
+            })))
+        }
+    }))
 }
