@@ -6,6 +6,6 @@
 pub mod cli;
 mod files;
 mod report;
-mod sweep;
 #[doc(hidden)]
 pub mod solver;
+mod sweep;

@@ -99,7 +99,7 @@ fn unbounded_numbers() {
 fn floats() {
     agree("float", FLOATS, &giving("float", &[&FIELD[..], &["a / b", "sqrt(a)"]].concat()));
     agree("float", FLOATS, &giving("bool", &[&ORDER[..], &["is_nan(a)"]].concat()));
-    agree("f32", FLOATS, &giving("float", &["a + b", "a * b", "a"]));
+    agree("f32", &["-0.0", "0.1", "3e38", "1e-45", "0.0f32 / 0.0"], &giving("float", &["a + b", "a * b", "a"]));
 }
 
 #[test]

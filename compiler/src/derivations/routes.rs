@@ -118,7 +118,8 @@ impl<'r, 'a> Router<'r, 'a> {
                     None => self.random.bool().then(|| (name, self.before_dropping(ty))),
                 });
                 let row;
-                (row, firsts) = fields.map(|(name, id)| ((name, subtyping.coercion(id).to), id)).unzip::<_, _, Vec<_>, _>();
+                (row, firsts) =
+                    fields.map(|(name, id)| ((name, subtyping.coercion(id).to), id)).unzip::<_, _, Vec<_>, _>();
                 types.record(&row)
             }
             (Step::Variant(_), TypeKind::Variant(sources), TypeKind::Variant(targets)) => {
@@ -127,7 +128,8 @@ impl<'r, 'a> Router<'r, 'a> {
                     None => self.random.bool().then(|| (name, self.identity(ty))),
                 });
                 let row;
-                (row, seconds) = tags.map(|(name, id)| ((name, subtyping.coercion(id).from), id)).unzip::<_, _, Vec<_>, _>();
+                (row, seconds) =
+                    tags.map(|(name, id)| ((name, subtyping.coercion(id).from), id)).unzip::<_, _, Vec<_>, _>();
                 types.variant(&row)
             }
             _ => return None,
