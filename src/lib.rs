@@ -4,6 +4,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod derivations;
 mod files;
 mod report;
 #[doc(hidden)]

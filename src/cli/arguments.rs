@@ -146,9 +146,18 @@ pub struct CoherenceArguments {
     /// The most time to spend, in all, on trying every input of domains of up to 32 bits
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
     pub sweep_timeout: Duration,
+    /// Also run the program under this many other typing derivations, and compare what they do
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub derivations: Option<u64>,
+    /// The most time for the program's own run, with `--derivations`
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = parse_seconds, requires = "derivations")]
+    pub run_timeout: Duration,
     /// How the report is written
     #[arg(long, value_enum, default_value_t)]
     pub format: GraphFormat,
+    /// What the program's `args()` gives, with `--derivations`
+    #[arg(last = true, requires = "derivations")]
+    pub args: Vec<String>,
 }
 
 #[derive(Args)]

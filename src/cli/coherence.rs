@@ -1,14 +1,18 @@
 //! `subtl coherence`.
 
 use super::arguments::{CoherenceArguments, GraphFormat};
+use super::host::ProcessHost;
 use super::{Outcome, Stop, console, program};
+use crate::derivations;
 use crate::files::Disk;
-use crate::report::{self, coherence::Report};
+use crate::report::{self, coherence::Derivations, coherence::Report};
 use crate::solver::ExternalSolver;
 use crate::sweep::Sweeper;
 use subtl_compiler::check::Options;
 use subtl_compiler::coherence::{Coherence, Prover, SolverProver};
+use subtl_compiler::diagnostic::Diagnostic;
 use subtl_compiler::pipeline::{self, Arena};
+use subtl_runtime::Cause;
 
 pub fn main(arguments: &CoherenceArguments) -> Outcome {
     let solver = find_solver(arguments)?;
@@ -17,10 +21,11 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
     let (accepted, sources) =
         program::accept(pipeline::analyse_types(&arena, &root, &[], &mut Disk, &Options::default()))?;
     let program = &accepted.monomorphic;
-    let mut coherence = Coherence::new(program).map_err(|errors| {
+    let reject = |errors: Vec<Diagnostic>| {
         console::complain(&report::diagnostics(&errors, &sources, console::style()));
         Stop::Rejected
-    })?;
+    };
+    let mut coherence = Coherence::new(program).map_err(reject)?;
 
     let mut solver = solver.map(|solver| SolverProver::new(&coherence, solver));
     let mut sweeper = Sweeper::new(program, coherence.constants(), arguments.sweep_timeout);
@@ -29,7 +34,11 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
     provers.extend(solver.as_mut().map(|solver| solver as &mut dyn Prover));
     provers.push(&mut sweeper);
 
-    let report = Report::new(&root.name, program, &sources, &mut coherence, &mut provers);
+    let mut report = Report::new(&root.name, program, &sources, &mut coherence, &mut provers);
+    let mut world = ProcessHost::new(arguments.args.clone(), None);
+    let explore = |count| derivations::explore(program, count, &mut world, arguments.run_timeout);
+    let findings = arguments.derivations.map(explore).transpose().map_err(reject)?;
+    report.derivations = findings.as_ref().map(|findings| Derivations::new(findings, &program.subtyping, &sources));
     console::print(&match arguments.format {
         GraphFormat::Text => report.text(),
         GraphFormat::Json => format!("{:#}\n", report.json()),
@@ -46,10 +55,16 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
         console::complain("note: the solver left some queries unanswered; `--solver-timeout` allows more time\n");
     }
     match report.count("tested") {
+        _ if !report.is_coherent() && report.count("refuted") == 0 && matches!(arguments.format, GraphFormat::Dot) => {
+            Err(Stop::Rejected.because("another derivation disagrees, which the other formats show"))
+        }
         _ if !report.is_coherent() => Err(Stop::Rejected),
         tested if tested > 0 && arguments.require_proof => {
             let pairs = report::counted(tested, "pair");
             Err(Stop::Rejected.because(&format!("`--require-proof` is not met: {pairs} tested but not proved")))
+        }
+        _ if findings.as_ref().is_some_and(|findings| findings.original_failure == Some(Cause::Timeout)) => {
+            Err(Stop::Failed.because("the program did not finish in time; `--run-timeout` allows more"))
         }
         _ => Ok(()),
     }

@@ -18,7 +18,7 @@ pub fn diagnostic(diagnostic: &Diagnostic, sources: &SourceMap) -> Value {
     located(fields, diagnostic.span, sources)
 }
 
-fn located(mut object: Value, span: Span, sources: &SourceMap) -> Value {
+pub(super) fn located(mut object: Value, span: Span, sources: &SourceMap) -> Value {
     if let Some(file) = sources.file(span) {
         let (start, end) = (file.position(span.start), file.position(span.end));
         object["file"] = json!(file.name);

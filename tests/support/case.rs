@@ -33,30 +33,33 @@ pub fn verify(path: &Path) -> Result<(), String> {
     case.verify_elaborated(&first)
 }
 
-struct Case<'a> {
-    text: &'a str,
-    path: &'a str,
+pub struct Case<'a> {
+    pub text: &'a str,
+    pub path: &'a str,
 }
 
 impl Case<'_> {
-    fn stated(&self, key: &str) -> Vec<&str> {
+    pub fn stated(&self, key: &str) -> Vec<&str> {
         let marker = format!("// {key}:");
         let values = self.text.lines().filter_map(|line| Some(line.split_once(&marker)?.1));
         values.map(|value| value.strip_prefix(' ').unwrap_or(value)).collect()
     }
 
-    fn command(&self) -> Vec<&str> {
+    pub fn command(&self) -> Vec<&str> {
         self.stated("cmd").first().unwrap_or(&"run").split_whitespace().collect()
     }
 
+    pub fn is(&self, mark: &str) -> bool {
+        self.text.lines().any(|line| line.strip_prefix("// ") == Some(mark))
+    }
+
     fn other_modes(&self) -> Vec<Vec<&'static str>> {
-        let is = |mark| self.text.lines().any(|line| line.strip_prefix("// ") == Some(mark));
         let mut modes = vec![vec!["--tier", "vm"], vec!["--tier", "jit"]];
-        if !is("heavy") {
+        if !self.is("heavy") {
             modes.push(vec!["--tier", "eval"]);
             modes.extend(TIERS.map(|tier| vec!["--tier", tier, "--coercions", "naive"]));
         }
-        if !is("heavy") && !is("large") {
+        if !self.is("heavy") && !self.is("large") {
             modes.extend(["vm", "jit"].map(|tier| vec!["--tier", tier, "--gc-stress"]));
         }
         modes

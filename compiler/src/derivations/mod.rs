@@ -9,8 +9,6 @@ mod conversion_code;
 mod moves;
 mod rewrite;
 mod routes;
-#[cfg(test)]
-mod tests;
 
 pub use compare::{Difference, Observed, Run};
 
@@ -38,7 +36,6 @@ pub fn explore<'a>(program: &Program<'a>, count: u64, engine: &mut Engine<'_, 'a
             findings.identical += 1;
             continue;
         };
-        findings.choices += derivation.choices.len() as u64;
         match explorer.compare(&derivation)? {
             Comparison::Same => findings.agreed += 1,
             Comparison::Inconclusive => findings.inconclusive += 1,
@@ -62,8 +59,6 @@ pub struct Findings {
     pub inconclusive: u64,
     /// Attempts that found nothing to change, and were not run.
     pub identical: u64,
-    /// In all the derivations together.
-    pub choices: u64,
     /// How the program itself ended. After a timeout, nothing else is run.
     pub original_failure: Option<Cause>,
     pub disagreement: Option<Disagreement>,

@@ -18,7 +18,11 @@ impl Report<'_> {
             findings = format!("<h2>Refuted <small>choose one to trace its paths</small></h2>\n{findings}{rest}");
         }
         findings.extend(self.sections().iter().map(list));
-        let mood = ["refuted", "tested"].into_iter().find(|verdict| self.count(verdict) > 0).unwrap_or("proved");
+        let mood = match self.count("tested") {
+            _ if !self.is_coherent() => "refuted",
+            0 => "proved",
+            _ => "tested",
+        };
         format!(
             r#"<!doctype html>
 <html lang="en">

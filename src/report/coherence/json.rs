@@ -13,6 +13,9 @@ impl Report<'_> {
         report["pairs"] = self.pairs.iter().map(|pair| self.pair_json(pair)).collect();
         report["edges"] = self.edges.iter().map(|edge| self.edge_json(edge)).collect();
         report["ambiguous_joins"] = joins.collect();
+        if let Some(derivations) = &self.derivations {
+            report["derivations"] = derivations.json.clone();
+        }
         report
     }
 

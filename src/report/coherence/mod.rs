@@ -1,11 +1,14 @@
 //! What `subtl coherence` finds, gathered once and written in each format.
 
+mod derivations;
 mod dot;
 mod html;
 mod json;
 mod layout;
 mod svg;
 mod text;
+
+pub use derivations::Derivations;
 
 use super::counted;
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,6 +26,7 @@ pub struct Report<'a> {
     pairs: Vec<Pair>,
     joins: Vec<AmbiguousJoin>,
     had_solver: bool,
+    pub derivations: Option<Derivations>,
 }
 
 struct JudgedEdge<'a> {
@@ -34,6 +38,7 @@ struct JudgedEdge<'a> {
 }
 
 /// A list for people to read.
+#[derive(Clone)]
 struct Section {
     title: &'static str,
     entries: Vec<String>,
@@ -65,11 +70,12 @@ impl<'a> Report<'a> {
             pairs,
             joins: coherence::ambiguous_joins(subtyping),
             had_solver: provers.iter().any(|prover| prover.method() == Method::Solver),
+            derivations: None,
         }
     }
 
     pub fn is_coherent(&self) -> bool {
-        self.count("refuted") == 0
+        self.count("refuted") == 0 && !self.derivations.as_ref().is_some_and(|derivations| derivations.disagree)
     }
 
     /// How many pairs have the verdict of this name.
@@ -123,6 +129,7 @@ impl<'a> Report<'a> {
         let joins = self.joins.iter().map(|join| self.describe_join(join));
         let advice = (!self.had_solver).then_some(SOLVER_ADVICE);
         let sections = [
+            self.derivations.as_ref().map(|derivations| derivations.section.clone()),
             Section::new("Tested, with no difference found and no proof", lines("tested").collect(), advice),
             Section::new("Proved", proved.collect(), None),
             Section::new("Coercions that lose information", lossy.collect(), None),
@@ -140,6 +147,7 @@ impl<'a> Report<'a> {
     fn summary(&self) -> String {
         let [refuted, tested, proved] = ["refuted", "tested", "proved"].map(|verdict| self.count(verdict));
         let answer = match (refuted, tested) {
+            (0, _) if !self.is_coherent() => "incoherent, as another derivation shows",
             (0, 0) => "coherent",
             (0, _) => "no disagreement found",
             _ => "incoherent",
