@@ -61,7 +61,10 @@ fn an_incoherent_graph_is_caught_in_each_format() {
 
 #[test]
 fn the_programs_own_input_shows_what_the_search_misses() {
-    let program = triangle("(if x.0 % 1000003 * 7 % 1000003 == 864192 { 1 } else { 0 })", "print(number(A(123456)));");
+    let program = triangle(
+        "(if (x.0 % 1000003) * (x.0 % 1000003) % 1000003 == 542813 { 1 } else { 0 })",
+        "print(number(A(734519)));",
+    );
     let finished = explore(&["--format", "json", "-e", &program]);
     let report = parsed(&finished);
     assert!(report["pairs"].as_array().unwrap().iter().all(|pair| pair["verdict"] != "refuted"));
@@ -118,7 +121,7 @@ fn a_wrong_wrapper_rule_is_caught() {
         coercion feet2meters(x: Feet) -> Meters { Meters(x.0 * 0.3048) }
         fn length(m: Meters) -> float { m.0 }";
     // The second has no wrapper until a derivation makes one.
-    for call in ["(length as Feet -> float)(Feet(10.0))", "length(Feet(10.0))"] {
+    for call in ["(length as (Feet -> float))(Feet(10.0))", "length(Feet(10.0))"] {
         let text = format!("{units} print({call});");
         let sound = evaluate_derivations(&text, |_, expr| *expr);
         assert!(sound.agreed > 0 && sound.disagreement.is_none(), "{sound:?}");
