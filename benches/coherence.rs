@@ -1,8 +1,8 @@
-//! How long `subtl check` and `subtl coherence` take on large coercion graphs, as a Markdown table.
+//! The CPU time of `subtl check` and `subtl coherence` on large coercion graphs and one sweep, as a Markdown table.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use wait4::Wait4;
 
 /// The type under each newtype, and the body of the edge between two of them.
 struct Bodies {
@@ -22,8 +22,12 @@ const BODIES: [Bodies; 4] = [
     },
 ];
 
+const SWEPT: &str = "newtype A = u32; newtype B = int;
+    coercion remainder(x: A) -> B { B(x.0 % 2) }
+    coercion mask(x: A) -> B { B(x.0 & 1) }";
+
 fn main() {
-    println!("| Graph | Bodies | `check` | `coherence` |\n|---|---|---|---|");
+    println!("| Graph | Bodies | `check` | `coherence` | Verdicts |\n|---|---|---|---|---|");
     let graphs = [
         ("50 diamonds in a chain", diamonds(50)),
         ("200 types, 1,000 edges", random_graph(false)),
@@ -31,11 +35,16 @@ fn main() {
     ];
     for (graph, edges) in &graphs {
         for bodies in &BODIES {
-            let source = source(edges, bodies);
-            let [check, report] = ["check", "coherence"].map(|command| seconds(command, &source));
-            println!("| {graph} | {} | {check:.2} s | {report:.2} s |", bodies.name);
+            print_row(graph, bodies.name, &source(edges, bodies));
         }
     }
+    print_row("One pair, 2^32 inputs", "`x % 2` and `x & 1`", SWEPT);
+}
+
+fn print_row(graph: &str, bodies: &str, source: &str) {
+    let [(check, _), (report, written)] = ["check", "coherence"].map(|command| measure(command, source));
+    let verdicts = written.lines().last().and_then(|line| line.split_once(": ")).expect("a report").1;
+    println!("| {graph} | {bodies} | {check:.2} s | {report:.2} s | {verdicts} |");
 }
 
 fn diamonds(count: usize) -> Vec<(usize, usize)> {
@@ -59,15 +68,15 @@ fn source(edges: &[(usize, usize)], bodies: &Bodies) -> String {
     types.chain(edges.iter().enumerate().map(coercion)).collect()
 }
 
-/// With no solver to be found.
-fn seconds(subcommand: &str, source: &str) -> f64 {
-    let start = Instant::now();
+/// The seconds and the standard output, with no solver to be found.
+fn measure(subcommand: &str, source: &str) -> (f64, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_subtl"));
-    command.args([subcommand, "-"]).env("PATH", "").stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
+    command.args([subcommand, "-"]).env("PATH", "").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
     let mut child = command.spawn().expect("subtl starts");
     child.stdin.take().expect("the input is piped").write_all(source.as_bytes()).expect("subtl reads its input");
-    let finished = child.wait_with_output().expect("subtl ends");
-    let complaint = String::from_utf8_lossy(&finished.stderr);
-    assert!(finished.status.success() || complaint.is_empty() || complaint.contains("incoherent"), "{complaint}");
-    start.elapsed().as_secs_f64()
+    let mut written = String::new();
+    child.stdout.take().expect("the output is piped").read_to_string(&mut written).expect("it is text");
+    let used = child.wait4().expect("subtl ends");
+    assert!(matches!(used.status.code(), Some(0 | 1)), "subtl ended with {}", used.status);
+    ((used.rusage.utime + used.rusage.stime).as_secs_f64(), written)
 }

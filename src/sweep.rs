@@ -31,6 +31,15 @@ impl<'p, 'a> Sweeper<'p, 'a> {
     pub fn new(program: &'p Program<'a>, constants: &[Statement<'a>], limit: Duration) -> Self {
         Sweeper { program, constants: constants.to_vec(), time_left: limit, time_wanted: None }
     }
+
+    /// `None` if there is nothing worth sweeping.
+    fn domain(&self, question: &Question) -> Option<Domain> {
+        // Behind a prelude edge lies a doubt about a wider type, which a sweep of the narrower one would not lift.
+        let is_inherited =
+            question.from.as_number().is_some() && question.paths[0].first() == question.paths[1].first();
+        Domain::of(self.program.types(), question.from)
+            .filter(|domain| !is_inherited && (1..=MAX_DOMAIN).contains(&domain.size))
+    }
 }
 
 impl Prover for Sweeper<'_, '_> {
@@ -38,18 +47,14 @@ impl Prover for Sweeper<'_, '_> {
         Method::Exhaustion
     }
 
+    fn takes(&self, question: &Question) -> bool {
+        self.domain(question).is_some()
+    }
+
     fn ask(&mut self, question: &Question) -> Answer<Input> {
         let types = self.program.types();
-        // Behind a prelude edge lies a doubt about a wider type, which a sweep of the narrower one would not lift.
-        let is_inherited =
-            question.from.as_number().is_some() && question.paths[0].first() == question.paths[1].first();
-        let Some(domain) = Domain::of(types, question.from).filter(|domain| (1..=MAX_DOMAIN).contains(&domain.size))
-        else {
-            return Answer::Unknown;
-        };
-        if is_inherited || self.time_left.is_zero() {
-            return Answer::Unknown;
-        }
+        let Some(domain) = self.domain(question).filter(|_| !self.time_left.is_zero()) else { return Answer::Unknown };
+        let start = Instant::now();
         let Some(code) = sweep::compile(self.program, &self.constants, question, &domain) else {
             return Answer::Unknown;
         };
@@ -61,7 +66,7 @@ impl Prover for Sweeper<'_, '_> {
             size: domain.size,
             next: AtomicU64::new(0),
             done: ProgressBar::new(domain.size).with_style(style).with_message(message),
-            start: Instant::now(),
+            start,
             limit: self.time_left,
             stopped: AtomicBool::new(false),
         };

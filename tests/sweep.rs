@@ -70,6 +70,13 @@ fn one_failure_or_one_signed_zero_is_a_difference() {
 }
 
 #[test]
+fn comparisons_past_the_limit_stay_tested() {
+    let verdict =
+        |limit| pair("(u16, u8)", "int", "x.0 % 2", "x.0 & 1", &["--max-comparisons", limit])["verdict"].clone();
+    assert_eq!([verdict("0"), verdict("1")], ["tested", "proved"]);
+}
+
+#[test]
 fn a_sweep_that_cannot_finish_proves_nothing() {
     let hangs = format!("while {} {{}} 0", is_secret("x", 300_007));
     assert_eq!(pair("u32", "int", "0", &hangs, &["--sweep-timeout", "0.3"])["verdict"], "tested");

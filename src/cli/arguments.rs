@@ -146,6 +146,9 @@ pub struct CoherenceArguments {
     /// The most time to spend, in all, on trying every input of domains of up to 32 bits
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
     pub sweep_timeout: Duration,
+    /// The most comparisons of two paths that the solver is given, and likewise the sweep; the shortest come first
+    #[arg(long, value_name = "N", default_value_t = 500)]
+    pub max_comparisons: usize,
     /// Also run the program under this many other typing derivations, and compare what they do
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub derivations: Option<u64>,

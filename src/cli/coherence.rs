@@ -9,7 +9,7 @@ use crate::report::{self, coherence::Derivations, coherence::Report};
 use crate::solver::ExternalSolver;
 use crate::sweep::Sweeper;
 use subtl_compiler::check::Options;
-use subtl_compiler::coherence::{Coherence, Prover, SolverProver};
+use subtl_compiler::coherence::{Coherence, Prover, Rationed, SolverProver};
 use subtl_compiler::diagnostic::Diagnostic;
 use subtl_compiler::pipeline::{self, Arena};
 use subtl_runtime::Cause;
@@ -27,8 +27,10 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
     };
     let mut coherence = Coherence::new(program).map_err(reject)?;
 
-    let mut solver = solver.map(|solver| SolverProver::new(&coherence, solver));
-    let mut sweeper = Sweeper::new(program, coherence.constants(), arguments.sweep_timeout);
+    let mut solver =
+        solver.map(|solver| Rationed::new(SolverProver::new(&coherence, solver), arguments.max_comparisons));
+    let sweeper = Sweeper::new(program, coherence.constants(), arguments.sweep_timeout);
+    let mut sweeper = Rationed::new(sweeper, arguments.max_comparisons);
     // Asked in this order about what the built-in methods leave open.
     let mut provers: Vec<&mut dyn Prover> = Vec::new();
     provers.extend(solver.as_mut().map(|solver| solver as &mut dyn Prover));
@@ -45,13 +47,18 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
         GraphFormat::Dot => report.dot(),
         GraphFormat::Html => report.html(),
     })?;
-    if let Some(time) = sweeper.time_wanted.filter(|_| report.count("tested") > 0) {
+    if let Some(time) = sweeper.prover.time_wanted.filter(|_| report.count("tested") > 0) {
         let seconds = time.as_secs();
         console::complain(&format!(
             "note: trying every input would take about {seconds} s; `--sweep-timeout` allows more time\n"
         ));
     }
-    if solver.is_some_and(|prover| prover.solver().unanswered() > 0) && report.count("tested") > 0 {
+    let withheld = sweeper.withheld.max(solver.as_ref().map_or(0, |solver| solver.withheld));
+    if withheld > 0 && report.count("tested") > 0 {
+        let comparisons = report::counted(withheld, "comparison");
+        console::complain(&format!("note: no proof was tried for {comparisons}; `--max-comparisons` allows more\n"));
+    }
+    if solver.is_some_and(|solver| solver.prover.solver().unanswered() > 0) && report.count("tested") > 0 {
         console::complain("note: the solver left some queries unanswered; `--solver-timeout` allows more time\n");
     }
     match report.count("tested") {

@@ -162,7 +162,7 @@ impl<'a> Coherence<'_, 'a> {
             }
         }
         for prover in provers {
-            fans.iter_mut().zip(chosen).for_each(|(compared, chosen)| self.consult(*prover, compared, chosen));
+            self.consult(*prover, fans, chosen);
         }
     }
 
@@ -261,8 +261,16 @@ impl<'a> Coherence<'_, 'a> {
         }
     }
 
-    fn consult(&mut self, prover: &mut dyn Prover, compared: &mut Compared, chosen: &[usize]) {
-        for index in Plan::new(compared, chosen).comparisons {
+    /// The shortest paths come first, since a prover may not get to all.
+    fn consult(&mut self, prover: &mut dyn Prover, fans: &mut [Compared], chosen: &[Vec<usize>]) {
+        let mut open = Vec::new();
+        for (at, (compared, chosen)) in fans.iter().zip(chosen).enumerate() {
+            let length = |index| compared.question(index).paths.iter().map(Vec::len).sum::<usize>();
+            open.extend(Plan::new(compared, chosen).comparisons.into_iter().map(|index| (length(index), at, index)));
+        }
+        open.sort_unstable();
+        for (_, at, index) in open {
+            let compared = &mut fans[at];
             let question = compared.question(index);
             match prover.ask(&question) {
                 Answer::Holds => compared.findings[index] = Finding::Agree(prover.method()),
@@ -274,10 +282,14 @@ impl<'a> Coherence<'_, 'a> {
         }
     }
 
+    /// The count of steps at which to stop, or `None` if enough witnesses have been shrunk.
+    pub(super) fn start_shrinking(&mut self) -> Option<u64> {
+        self.shrinks_left = self.shrinks_left.checked_sub(1)?;
+        Some(self.runner.steps() + SHRINK_STEPS)
+    }
+
     pub(super) fn counterexample(&mut self, question: &Question, mut input: Input, method: Method) -> Counterexample {
-        if let Some(left) = self.shrinks_left.checked_sub(1) {
-            self.shrinks_left = left;
-            let end = self.runner.steps() + SHRINK_STEPS;
+        if let Some(end) = self.start_shrinking() {
             let runner = &mut self.runner;
             input = self
                 .sampler

@@ -1,12 +1,15 @@
 //! Whether a path loses information: two inputs, one result. A failure is not a result, since it is never silent.
 
 use super::compare::{MAX_DOMAIN, MAX_INPUTS, SEARCH};
-use super::input::{Domain, Input};
-use super::runner::Outcome;
+use super::input::{Domain, Input, beside};
+use super::runner::{Outcome, Runner};
 use super::{Answer, Coherence, Loss, Method, Prover};
 use crate::subtype::EdgeId;
 use crate::types::Ty;
 use rustc_hash::FxHashMap;
+
+/// How many neighbours of a simpler input are tried as its partner.
+const MAX_PARTNERS: usize = 4;
 
 /// One path under examination.
 struct Subject<'s> {
@@ -48,7 +51,7 @@ impl Coherence<'_, '_> {
         let end = self.runner.steps() + SEARCH.share(among);
         for index in 0..MAX_INPUTS {
             let Some(input) = self.sampler.nth(from, index).filter(|_| self.runner.steps() <= end) else { break };
-            let beside = self.sampler.beside(&input, from);
+            let beside = beside(self.program.types(), &input, from);
             if let Some(loss) =
                 [input].into_iter().chain(beside).find_map(|input| self.try_for_loss(&mut subject, input))
             {
@@ -57,7 +60,7 @@ impl Coherence<'_, '_> {
         }
         let answer = provers.iter_mut().find_map(|prover| match prover.ask_injective(from, path) {
             Answer::Holds => Some(Loss::None(prover.method())),
-            Answer::Fails([one, other]) => self.collision(&subject, &one, &other),
+            Answer::Fails([one, other]) => self.collision(&subject, [one, other]),
             Answer::Unknown => None,
         });
         answer.unwrap_or(Loss::Unknown)
@@ -72,14 +75,36 @@ impl Coherence<'_, '_> {
         };
         let earlier = subject.seen.insert(self.runner.show(&outcome, subject.to), input.clone())?;
         subject.is_clear = false;
-        self.collision(subject, &earlier, &input)
+        self.collision(subject, [earlier, input])
     }
 
-    fn collision(&mut self, subject: &Subject, one: &Input, other: &Input) -> Option<Loss> {
-        let inputs = [one, other].map(|input| input.expression(self.program.types(), subject.from));
-        (inputs[0] != inputs[1]).then_some(())?;
-        let [one, other] = [one, other].map(|input| self.runner.follow(subject.path, input, subject.from));
-        let collides = matches!(one, Outcome::Value(_)) && self.runner.agree(&one, &other)?;
-        collides.then(|| Loss::Collision { inputs, result: self.runner.show(&one, subject.to) })
+    fn collision(&mut self, subject: &Subject, inputs: [Input; 2]) -> Option<Loss> {
+        let types = self.program.types();
+        let collide = |runner: &mut Runner, one: &Input, other: &Input| {
+            runner.collide(subject.path, [one, other], subject.from)
+                && one.expression(types, subject.from) != other.expression(types, subject.from)
+        };
+        let [mut one, mut other] = inputs;
+        collide(&mut self.runner, &one, &other).then_some(())?;
+        if let Some(end) = self.start_shrinking() {
+            let runner = &mut self.runner;
+            // Two inputs seldom get simpler one at a time, so the first takes a neighbour along as its partner.
+            let mut partner_of = |input: &Input, other: &Input| {
+                let partners = beside(types, input, subject.from).into_iter().take(MAX_PARTNERS);
+                let mut partners = std::iter::once(other.clone()).chain(partners);
+                partners.find(|partner| runner.steps() < end && collide(runner, input, partner))
+            };
+            let mut found = [one.clone(), other];
+            self.sampler.shrink(one, subject.from, &mut |input| {
+                partner_of(input, &found[1]).map(|partner| found = [input.clone(), partner]).is_some()
+            });
+            [one, other] = found;
+            other = self
+                .sampler
+                .shrink(other, subject.from, &mut |input| runner.steps() < end && collide(runner, &one, input));
+        }
+        let result = self.runner.follow(subject.path, &one, subject.from);
+        let inputs = [one, other].map(|input| input.expression(types, subject.from));
+        Some(Loss::Collision { inputs, result: self.runner.show(&result, subject.to) })
     }
 }

@@ -14,6 +14,7 @@ mod joins;
 mod loss;
 mod pairs;
 mod purity;
+mod ration;
 mod runner;
 mod solver;
 pub mod sweep;
@@ -22,6 +23,7 @@ mod verdict;
 
 pub use deny_lossy::deny_lossy;
 pub use joins::{AmbiguousJoin, ambiguous_joins};
+pub use ration::Rationed;
 pub use solver::SolverProver;
 pub use verdict::{Answer, Counterexample, Loss, Method, Pair, Prover, Question, Verdict, quoted};
 

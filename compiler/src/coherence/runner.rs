@@ -123,6 +123,12 @@ impl<'p, 'a> Runner<'p, 'a> {
         self.agree(&one, &other) == Some(false)
     }
 
+    /// Whether `path` gives one value for both inputs.
+    pub fn collide(&mut self, path: &[EdgeId], inputs: [&Input; 2], ty: Ty) -> bool {
+        let [one, other] = inputs.map(|input| self.follow(path, input, ty));
+        matches!(one, Outcome::Value(_)) && self.agree(&one, &other) == Some(true)
+    }
+
     pub fn show(&mut self, outcome: &Outcome<'a>, ty: Ty) -> String {
         self.evaluator.limit_steps(EDGE_STEPS);
         let mut text = match outcome {

@@ -74,6 +74,11 @@ pub enum Answer<Witness> {
 pub trait Prover {
     fn method(&self) -> Method;
 
+    /// Whether the question is of a kind that it can try.
+    fn takes(&self, _question: &Question) -> bool {
+        true
+    }
+
     fn ask(&mut self, question: &Question) -> Answer<Input>;
 
     /// Does `path` give different results for any two different values of `from` on which it succeeds?

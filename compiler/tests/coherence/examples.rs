@@ -129,6 +129,16 @@ fn coercions_see_their_constants() {
 }
 
 #[test]
+fn collisions_are_shrunk() {
+    let inputs = |from, to, body| match loss(&parallel(from, to, body, body), "one") {
+        Loss::Collision { inputs, .. } => inputs.join(" "),
+        other => panic!("{other:?}"),
+    };
+    assert_eq!(inputs("i32", "f32", "to_f32(x)"), "A(16777216) A(16777217)");
+    assert_eq!(inputs("List[string]", "List[string]", "map(x, trim)"), r#"A([""]) A([" "])"#);
+}
+
+#[test]
 fn loss_is_shown_or_ruled_out() {
     let of = |from, to, body| loss(&parallel(from, to, body, body), "one");
     assert_eq!(of("int", "int", "x * 3 + 1"), Loss::None(Method::Construction));

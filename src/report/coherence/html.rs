@@ -38,7 +38,7 @@ impl Report<'_> {
 <main>
 <figure>
 <div class="drawing">{svg}</div>
-<figcaption><span class="key first">one path</span> <span class="key second">the path that disagrees</span>
+<figcaption><span class="key first">one path</span> <span class="key second">the other</span>
 <span class="key disputed">in another refutation</span> <span class="key lossy">loses information</span>
 <span class="key prelude">prelude</span></figcaption>
 </figure>
@@ -85,7 +85,11 @@ impl Report<'_> {
 }
 
 fn list(Section { title, entries, footnote }: &Section) -> String {
-    let items: String = entries.iter().take(MAX_LISTED).map(|entry| format!("<li>{}</li>\n", escape(entry))).collect();
+    let item = |entry: &String| {
+        let (first, details) = entry.split_once("\n    ").unwrap_or((entry, ""));
+        format!("<li>{}<span>{}</span></li>\n", escape(first), escape(&details.replace("\n    ", "\n")))
+    };
+    let items: String = entries.iter().take(MAX_LISTED).map(item).collect();
     format!(
         "<details{}><summary>{title}</summary>\n<ul>\n{items}</ul>{}{}</details>\n",
         if entries.len() <= 12 { " open" } else { "" },

@@ -124,17 +124,17 @@ impl<'a> Report<'a> {
         let prelude = format!("the prelude's own {}, by construction", counted(preludes.len(), "pair"));
         let proved = (!preludes.is_empty()).then_some(prelude).into_iter().chain(lines("proved"));
         let lossy = (self.edges.iter())
-            .filter_map(|edge| edge.describe_collision().map(|text| format!("{}: {text}", self.signature(edge))));
+            .filter_map(|edge| edge.describe_collision().map(|text| format!("{}\n    {text}", self.signature(edge))));
         let unsure = self.edges.iter().filter(|edge| edge.loss == Loss::Unknown).map(|edge| self.signature(edge));
         let joins = self.joins.iter().map(|join| self.describe_join(join));
         let advice = (!self.had_solver).then_some(SOLVER_ADVICE);
         let sections = [
             self.derivations.as_ref().map(|derivations| derivations.section.clone()),
             Section::new("Tested, with no difference found and no proof", lines("tested").collect(), advice),
-            Section::new("Proved", proved.collect(), None),
             Section::new("Coercions that lose information", lossy.collect(), None),
             Section::new("Coercions not known to keep or to lose information", unsure.collect(), None),
             Section::new("Types with no least common supertype", joins.collect(), None),
+            Section::new("Proved", proved.collect(), None),
         ];
         sections.into_iter().flatten().collect()
     }

@@ -73,11 +73,7 @@ impl Report<'_> {
         let [start, tip] = ends;
         let head = ARROW.copysign(tip.y - route[route.len() - 1].y);
         let points = [&[start], route, &[Point { y: tip.y - head, ..tip }]].concat();
-        let curve = |pair: &[Point]| {
-            let (Point { x, y }, middle) = (pair[1], pair[0].y.midpoint(pair[1].y));
-            format!("C{:.0} {middle:.0} {x:.0} {middle:.0} {x:.0} {y:.0}", pair[0].x)
-        };
-        let line: String = points.windows(2).map(curve).collect();
+        let line = curve(&points);
         let Point { x, y } = route[route.len() / 2];
         let label = labelled
             .then(|| format!("<text x=\"{x:.0}\" y=\"{y:.0}\">{}</text>", escape(&shortened(judged.edge.name))));
@@ -94,6 +90,25 @@ impl Report<'_> {
             label.unwrap_or_default()
         )
     }
+}
+
+/// A smooth line on from the first point. It is upright at its ends and where it turns, so it never overshoots.
+fn curve(points: &[Point]) -> String {
+    let slope = |from: Point, to: Point| (to.x - from.x) / (to.y - from.y);
+    let lean = |at: usize| {
+        let Some(&[before, here, after]) = points.get(at.wrapping_sub(1)..at + 2) else { return 0.0 };
+        let (arriving, leaving) = (slope(before, here), slope(here, after));
+        if arriving * leaving > 0.0 { 2.0 / (arriving.recip() + leaving.recip()) } else { 0.0 }
+    };
+    let segment = |at: usize| {
+        let (from, to) = (points[at - 1], points[at]);
+        let reach = (to.y - from.y) * 0.4;
+        let handles = [(from, lean(at - 1), reach), (to, lean(at), -reach)];
+        let [one, other] =
+            handles.map(|(end, lean, reach)| format!("{:.1} {:.1}", end.x + lean * reach, end.y + reach));
+        format!("C{one} {other} {:.1} {:.1}", to.x, to.y)
+    };
+    (1..points.len()).map(segment).collect()
 }
 
 /// Where an edge meets a box: on the side that faces its nearest waypoint, and leaning towards it.

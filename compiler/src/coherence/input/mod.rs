@@ -7,7 +7,7 @@ mod shrink;
 
 pub use domain::Domain;
 pub(crate) use domain::Form;
-pub use sample::Sampler;
+pub use sample::{Sampler, beside};
 
 use crate::types::{Ty, TypeKind, Types};
 use subtl_runtime::number::Number;

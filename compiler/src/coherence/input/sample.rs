@@ -170,30 +170,6 @@ impl<'p, 'a> Sampler<'p, 'a> {
         }
     }
 
-    /// Values that differ from `input` as little as one part can.
-    pub fn beside(&mut self, input: &Input, ty: Ty) -> Vec<Input> {
-        let types = part_types(self.types, ty);
-        let mut each = |parts: &[Input], type_of: &dyn Fn(usize) -> Ty| -> Vec<Vec<Input>> {
-            let changed = (0..parts.len().min(ROOM)).flat_map(|at| {
-                let others = deeper(|| self.beside(&parts[at], type_of(at)));
-                others.into_iter().map(move |other| replaced(parts, at, other))
-            });
-            changed.take(ROOM).collect()
-        };
-        match input {
-            Input::Number(number) => {
-                ty.as_number().into_iter().flat_map(|ty| neighbours(number, ty)).map(Input::Number).collect()
-            }
-            Input::Bool(value) => vec![Input::Bool(!value)],
-            Input::String(text) => [format!("{text} "), format!("0{text}")].map(Input::String).to_vec(),
-            Input::Parts(parts) => each(parts, &|at| types[at]).into_iter().map(Input::Parts).collect(),
-            Input::List(items) => each(items, &|_| types[0]).into_iter().map(Input::List).collect(),
-            Input::Tag(tag, payload) => {
-                self.beside(payload, types[*tag]).into_iter().map(|other| Input::Tag(*tag, other.into())).collect()
-            }
-        }
-    }
-
     fn size(&mut self, ty: Ty) -> usize {
         let (mut fresh, mut pending) = (Vec::new(), vec![ty]);
         while let Some(ty) = pending.pop() {
@@ -217,6 +193,30 @@ impl<'p, 'a> Sampler<'p, 'a> {
             }
         }
         self.sizes[&ty]
+    }
+}
+
+/// Values that differ from `input` as little as one part can.
+pub fn beside(types: &Types<'_>, input: &Input, ty: Ty) -> Vec<Input> {
+    let inner = part_types(types, ty);
+    let each = |parts: &[Input], type_of: &dyn Fn(usize) -> Ty| -> Vec<Vec<Input>> {
+        let changed = (0..parts.len().min(ROOM)).flat_map(|at| {
+            let others = deeper(|| beside(types, &parts[at], type_of(at)));
+            others.into_iter().map(move |other| replaced(parts, at, other))
+        });
+        changed.take(ROOM).collect()
+    };
+    match input {
+        Input::Number(number) => {
+            ty.as_number().into_iter().flat_map(|ty| neighbours(number, ty)).map(Input::Number).collect()
+        }
+        Input::Bool(value) => vec![Input::Bool(!value)],
+        Input::String(text) => [format!("{text} "), format!("0{text}")].map(Input::String).to_vec(),
+        Input::Parts(parts) => each(parts, &|at| inner[at]).into_iter().map(Input::Parts).collect(),
+        Input::List(items) => each(items, &|_| inner[0]).into_iter().map(Input::List).collect(),
+        Input::Tag(tag, payload) => {
+            beside(types, payload, inner[*tag]).into_iter().map(|other| Input::Tag(*tag, other.into())).collect()
+        }
     }
 }
 

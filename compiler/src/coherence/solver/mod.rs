@@ -15,7 +15,7 @@ mod value;
 mod witness;
 
 use super::input::Input;
-use super::runner::{Outcome, Runner};
+use super::runner::Runner;
 use super::{Answer, Coherence, Method, Prover, Question};
 use crate::core::{Program, Statement};
 use crate::smt::{Logic, Reply, Script, Solver, Term};
@@ -156,10 +156,7 @@ impl<'p, 'a, S: Solver> SolverProver<'p, 'a, S> {
     fn breaks(&mut self, claim: Claim<'_>, inputs: &[Input]) -> bool {
         match claim {
             Claim::Agree(question) => self.runner.differ(question, &inputs[0]),
-            Claim::Injective(from, path) => {
-                let [one, other] = [0, 1].map(|side| self.runner.follow(path, &inputs[side], from));
-                matches!(one, Outcome::Value(_)) && self.runner.agree(&one, &other) == Some(true)
-            }
+            Claim::Injective(from, path) => self.runner.collide(path, [&inputs[0], &inputs[1]], from),
         }
     }
 }
