@@ -10,6 +10,10 @@ fn pair(from: &str, to: &str, one: &str, other: &str, flags: &[&str]) -> Value {
     let code =
         format!("let seven = 7;\nnewtype A = {from};\nnewtype B = {to};\n{}{}", edge("one", one), edge("other", other));
     let mut command = support::command(&["coherence", "--format", "json", "-e", &code]);
+    if !flags.contains(&"--sweep-timeout") {
+        // However slow the machine, no sweep is given up.
+        command.args(["--sweep-timeout", "1000000"]);
+    }
     // No solver can be found.
     let finished = support::Finished::from(command.args(flags).env("PATH", "").output().unwrap());
     let report: Value = serde_json::from_str(&finished.out).unwrap_or_else(|_| panic!("{finished:?}"));
