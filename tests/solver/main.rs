@@ -22,7 +22,7 @@ fn solver() -> Option<ExternalSolver> {
     let Some(path) = ExternalSolver::find(std::env::var_os("SUBTL_TEST_SOLVER").as_deref()) else {
         assert!(std::env::var_os("SUBTL_REQUIRE_SOLVER").is_none(), "a solver is required, and none was found");
         // Past the harness, which hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped: this test needs z3 or cvc5").unwrap();
+        std::io::stderr().write_all(b"skipped: this test needs z3 or cvc5\n").unwrap();
         return None;
     };
     Some(ExternalSolver::new(path, Duration::from_secs(60), Duration::MAX))
