@@ -32,8 +32,8 @@ pub struct Budget {
     all_fans: u64,
 }
 
-pub const SEARCH: Budget = Budget { each_fan: 8_000_000, all_fans: 60_000_000 };
-const EXHAUSTION: Budget = Budget { each_fan: 80_000_000, all_fans: 240_000_000 };
+pub const SEARCH: Budget = Budget { each_fan: 8_000_000, all_fans: 16_000_000 };
+pub const EXHAUSTION: Budget = Budget { each_fan: 80_000_000, all_fans: 80_000_000 };
 
 impl Budget {
     pub fn share(self, fans: usize) -> u64 {
@@ -154,11 +154,11 @@ impl<'a> Coherence<'_, 'a> {
         };
         let mut finite: Vec<(usize, Domain)> = (0..fans.len()).filter_map(|at| Some((at, small(at)?))).collect();
         finite.sort_by_key(|(at, domain)| domain.size * costs[*at]);
-        let end = self.runner.steps() + EXHAUSTION.all_fans;
         for (at, domain) in finite {
-            let allowance = EXHAUSTION.each_fan.min(end.saturating_sub(self.runner.steps()));
+            let (start, allowance) = (self.runner.steps(), self.exhaustion_left);
             if domain.size * costs[at] <= allowance {
                 self.exhaust(&mut fans[at], &chosen[at], &domain, allowance);
+                self.exhaustion_left = allowance.saturating_sub(self.runner.steps() - start);
             }
         }
         for prover in provers {

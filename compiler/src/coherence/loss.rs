@@ -1,6 +1,6 @@
 //! Whether a path loses information: two inputs, one result. A failure is not a result, since it is never silent.
 
-use super::compare::{MAX_DOMAIN, MAX_INPUTS, SEARCH};
+use super::compare::{EXHAUSTION, MAX_DOMAIN, MAX_INPUTS, SEARCH};
 use super::input::{Domain, Input, beside};
 use super::runner::{Outcome, Runner};
 use super::{Answer, Coherence, Loss, Method, Prover};
@@ -10,6 +10,10 @@ use rustc_hash::FxHashMap;
 
 /// How many neighbours of a simpler input are tried as its partner.
 const MAX_PARTNERS: usize = 4;
+/// No one path gets all the steps for exhaustion.
+const MIN_SHARES: usize = 10;
+/// About the least that one input costs.
+const MIN_INPUT_STEPS: u64 = 10;
 
 /// One path under examination.
 struct Subject<'s> {
@@ -33,8 +37,9 @@ impl Coherence<'_, '_> {
             return Loss::None(Method::Construction);
         }
         let mut subject = Subject { path, from, to, seen: FxHashMap::default(), is_clear: true };
-        let end = self.runner.steps() + SEARCH.share(among);
-        if let Some(domain) = Domain::of(self.program.types(), from).filter(|domain| domain.size <= MAX_DOMAIN) {
+        let allowance = EXHAUSTION.share(among.max(MIN_SHARES));
+        let (end, within_reach) = (self.runner.steps() + allowance, MAX_DOMAIN.min(allowance / MIN_INPUT_STEPS));
+        if let Some(domain) = Domain::of(self.program.types(), from).filter(|domain| domain.size <= within_reach) {
             for input in domain.values() {
                 if let Some(loss) = self.try_for_loss(&mut subject, input) {
                     return loss;

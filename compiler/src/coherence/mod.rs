@@ -29,7 +29,7 @@ pub use verdict::{Answer, Counterexample, Loss, Method, Pair, Prover, Question, 
 
 use crate::core::{Program, Statement};
 use crate::diagnostic::Diagnostic;
-use compare::Effort;
+use compare::{EXHAUSTION, Effort};
 use input::Sampler;
 use runner::Runner;
 use symbolic::Symbolic;
@@ -52,6 +52,8 @@ pub struct Coherence<'p, 'a> {
     runner: Runner<'p, 'a>,
     /// How many more witnesses may be shrunk.
     shrinks_left: usize,
+    /// In the evaluator's steps.
+    exhaustion_left: u64,
 }
 
 impl<'p, 'a> Coherence<'p, 'a> {
@@ -65,6 +67,7 @@ impl<'p, 'a> Coherence<'p, 'a> {
             runner: Runner::new(program, &constants),
             constants,
             shrinks_left: 200,
+            exhaustion_left: EXHAUSTION.share(1),
         })
     }
 
