@@ -13,6 +13,7 @@ pub mod eval;
 pub mod ir;
 pub mod lower;
 pub mod mono;
+pub mod optimise;
 pub mod pipeline;
 pub mod print;
 pub mod smt;

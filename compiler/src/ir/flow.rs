@@ -81,6 +81,13 @@ impl Flow {
         parents
     }
 
+    /// The blocks that each immediately dominates, in `order`.
+    pub fn dominator_tree(&self) -> Vec<SmallVec<[BlockId; 2]>> {
+        let (parents, mut children) = (self.dominators(), vec![SmallVec::new(); self.ranks.len()]);
+        self.order[1..].iter().for_each(|block| children[parents[block.index()].index()].push(*block));
+        children
+    }
+
     /// Inner loops are found first, and then stand as their headers.
     pub fn loops(&self) -> Loops {
         let count = self.ranks.len();

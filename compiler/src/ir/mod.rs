@@ -46,6 +46,8 @@ pub struct Function {
     /// Blocks that the entry cannot reach mean nothing.
     pub blocks: Vec<Block>,
     pub values: Vec<ValueType>,
+    /// It is never inlined or copied, so that the naive mode pays for each rule's function.
+    pub stays_called: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -178,6 +180,11 @@ impl Function {
         Signature { parameters, results: self.results[..].into() }
     }
 
+    /// About how many instructions of bytecode it makes.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| block.instructions.len() + 1).sum()
+    }
+
     pub fn add_value(&mut self, ty: ValueType) -> Value {
         self.values.push(ty);
         Value::new(self.values.len() - 1)
@@ -230,6 +237,15 @@ impl Block {
         let (args, edges) = self.exit.parts_mut();
         let instructions = self.instructions.iter_mut().flat_map(|instruction| &mut instruction.args);
         instructions.chain(args).chain(edges.iter_mut().flat_map(|edge| &mut edge.args))
+    }
+
+    /// Renames values where they are defined and where they are used.
+    pub fn rename(&mut self, new_name: impl Fn(Value) -> Value) {
+        let results = self.instructions.iter_mut().flat_map(|instruction| &mut instruction.results);
+        self.params.iter_mut().chain(results).for_each(|value| *value = new_name(*value));
+        for operand in self.operands_mut() {
+            *operand = operand.value().map_or(*operand, |value| Operand::Value(new_name(value)));
+        }
     }
 
     /// Its parameters and its instructions' results.

@@ -57,6 +57,13 @@ impl Tables {
         SiteId(intern(&mut self.sites, &mut self.program.sites, Site { span, parent }, |site| *site))
     }
 
+    /// What a site becomes when its function is inlined at `call`.
+    pub fn site_within(&mut self, site: SiteId, call: SiteId) -> SiteId {
+        let Some(&Site { span, parent }) = self.program.sites.get(site.index()) else { return call };
+        let parent = self.site_within(parent, call);
+        self.site(span, parent)
+    }
+
     pub fn fault(&mut self, fault: Fault) -> FaultId {
         FaultId(push(&mut self.program.faults, fault))
     }

@@ -13,6 +13,18 @@ pub fn tidy(function: &mut Function) {
         merge_blocks(function);
         remove_unreachable_blocks(function);
     }
+    renumber_values(function);
+}
+
+/// Forgets the values that nothing defines any more, which inlining would otherwise copy again and again.
+fn renumber_values(function: &mut Function) {
+    let (mut names, mut types) = (vec![Value(0); function.values.len()], Vec::new());
+    for value in function.blocks.iter().flat_map(Block::definitions) {
+        names[value.index()] = Value::new(types.len());
+        types.push(function.values[value.index()]);
+    }
+    function.values = types;
+    function.blocks.iter_mut().for_each(|block| block.rename(|value| names[value.index()]));
 }
 
 /// Later blocks come first, so a chain of empty blocks goes in one pass.

@@ -13,9 +13,7 @@ fn check_function(module: &Module, function: &Function) -> Result<(), String> {
     if !flow.predecessors(BlockId::ENTRY).is_empty() {
         return Err("an edge leads to the entry".into());
     }
-    let mut children = vec![Vec::new(); function.blocks.len()];
-    let dominators = flow.dominators();
-    flow.order[1..].iter().for_each(|block| children[dominators[block.index()].index()].push(*block));
+    let children = flow.dominator_tree();
 
     let states = vec![State::Undefined; function.values.len()];
     let mut checker = Checker { module, function, states };

@@ -33,7 +33,7 @@ use crate::subtype::{CoercionId, Subtyping};
 use crate::types::{Ty, Types};
 use builder::Body;
 use functions::Environment;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use subtl_runtime::bytecode::{self, FunctionId};
 use subtl_runtime::stack::deeper;
@@ -47,7 +47,9 @@ pub struct Options {
 }
 
 pub fn lower(program: &core::Program<'_>, options: &Options) -> bytecode::Program {
-    let module = to_ir(program, options);
+    let mut module = to_ir(program, options);
+    debug_assert_eq!(ir::verify(&module), Ok(()));
+    crate::optimise::optimise(&mut module);
     debug_assert_eq!(ir::verify(&module), Ok(()));
     crate::emit::emit(module)
 }
@@ -60,6 +62,7 @@ pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
         types: program.types(),
         options,
         usage: usage::Usage::of(program, options),
+        edge_functions: program.edge_functions.values().copied().collect(),
         tables: Tables::default(),
         layouts: layout::Layouts::default(),
         shapes: shape::Shapes::default(),
@@ -75,8 +78,9 @@ pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
     let mut functions = Vec::new();
     while let Some(job) = lowerer.jobs.get(functions.len()).cloned() {
         lowerer.body = Body::new(FunctionId(functions.len() as u32));
+        let stays_called = options.naive_coercions && lowerer.is_coercion(&job);
         deeper(|| lowerer.build(job));
-        let mut function = std::mem::take(&mut lowerer.body.function);
+        let mut function = ir::Function { stays_called, ..std::mem::take(&mut lowerer.body.function) };
         ir::tidy(&mut function);
         functions.push(function);
     }
@@ -90,6 +94,7 @@ struct Lowerer<'p, 'a> {
     types: &'p Types<'a>,
     options: &'p Options,
     usage: usage::Usage,
+    edge_functions: FxHashSet<core::FunctionId>,
     tables: Tables,
     layouts: layout::Layouts<'a>,
     shapes: shape::Shapes,
@@ -138,6 +143,15 @@ impl<'a> Lowerer<'_, 'a> {
     fn schedule(&mut self, job: Job<'a>) -> FunctionId {
         self.jobs.push(job);
         FunctionId(self.jobs.len() as u32 - 1)
+    }
+
+    fn is_coercion(&self, job: &Job<'a>) -> bool {
+        use Routine::*;
+        match *job {
+            Job::Routine(Coercion(_) | Wrapper(_) | ReadView(_) | WriteView(_)) => true,
+            Job::Routine(TopLevel(id)) => self.edge_functions.contains(&id),
+            _ => false,
+        }
     }
 
     fn build(&mut self, job: Job<'a>) -> Option<()> {

@@ -5,7 +5,7 @@ use super::*;
 /// Lists every function. `source_line` gives the line that a span starts on, which is shown whenever it changes.
 pub fn disassemble(program: &Program, source_line: &mut dyn FnMut(Span) -> Option<String>) -> String {
     let mut text = String::new();
-    for (index, function) in program.functions.iter().enumerate() {
+    for (index, function) in program.functions.iter().enumerate().filter(|(_, function)| !function.is_removed()) {
         let parameters = function.locals.iter().take(function.parameters as usize).enumerate();
         let parameters = joined(parameters.map(|(local, kind)| format!("l{local}: {}", snake_case(kind))));
         let results = joined(function.results.iter().map(snake_case));

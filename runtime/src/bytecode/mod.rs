@@ -157,6 +157,11 @@ impl Program {
 }
 
 impl Function {
+    /// Nothing can call it. It has no name, and stays only so that the others keep their numbers.
+    pub fn is_removed(&self) -> bool {
+        self.name.is_empty()
+    }
+
     pub fn parameter_kinds(&self) -> &[Kind] {
         &self.locals[..self.parameters as usize]
     }

@@ -77,6 +77,7 @@ impl Jit {
     /// Leaves out giant functions, which mostly run once.
     pub fn compile_all(&mut self, runtime: &Runtime) {
         let functions = (0..self.code_table.len() as u32).map(FunctionId);
+        let functions = functions.filter(|&id| !self.program.function(id).is_removed());
         let missing = functions.filter(|id| self.code_table[id.index()] == 0 && !is_giant(self.size(*id)));
         let missing: Vec<_> = missing.collect();
         self.attempt(|jit| jit.define(runtime, &missing));
