@@ -93,6 +93,10 @@ impl<'a> Checker<'a> {
     pub(super) fn fit_to_pattern(&mut self, value: Expr<'a>, pattern: &ast::Pattern<'a>) -> Expr<'a> {
         match pattern.kind {
             ast::PatternKind::Wildcard | ast::PatternKind::Bind { inner: None, .. } => value,
+            ast::PatternKind::Bind { inner: Some(inner), .. } => deeper(|| self.fit_to_pattern(value, inner)),
+            ast::PatternKind::Or(alternatives) => {
+                deeper(|| alternatives.iter().fold(value, |value, pattern| self.fit_to_pattern(value, pattern)))
+            }
             ast::PatternKind::Newtype(name, _) => match self.type_name(name, self.cx.module) {
                 Some(TypeName::Plain(ty)) if self.is_subtype(value.ty, ty) => self.coerce(value, ty),
                 _ => value,

@@ -5,7 +5,8 @@ use crate::mono::tests::with_program;
 use subtl_runtime::bytecode::{Op, Storage};
 
 fn compiled(source: &str, naive_coercions: bool) -> bytecode::Program {
-    let code = with_program(source, |program, _| lower(program, &Options { naive_coercions, ..Options::default() }));
+    let options = Options { naive_coercions, ..Options::default() };
+    let code = with_program(source, |program, _| crate::emit::emit(to_ir(program, &options)));
     bytecode::verify(code.clone()).unwrap();
     code
 }

@@ -13,6 +13,8 @@ mod recursion;
 mod references;
 mod simplify;
 mod specialise;
+#[cfg(test)]
+mod tests;
 mod threading;
 mod unbox;
 mod variables;
