@@ -86,7 +86,10 @@ impl Generator {
                 if is_plain_number(&operand) { format!("({operand} as {number})") } else { operand }
             })
         } else {
-            [self.exact(&Type::Number(signature), depth), self.checked_operand(signature, depth)]
+            let (first, second) = (self.exact(&Type::Number(signature), depth), self.checked_operand(signature, depth));
+            // A literal would follow an `f32` beside it.
+            let may_follow = signature == Float && is_plain_number(&first) && !is_plain_number(&second);
+            [if may_follow { format!("({first} as float)") } else { first }, second]
         };
         // Of two literals the second follows the first, so their order matters.
         if !operands.iter().all(|operand| is_plain_number(operand)) {
