@@ -19,6 +19,8 @@ pub struct Runtime {
     host: Option<NonNull<dyn Host>>,
     /// Until a view has been listed for a snapshot, nothing need look for snapshots.
     pub(crate) uses_snapshots: bool,
+    /// Empty. `show` and `print` write here, to save allocating.
+    pub(crate) line: String,
 }
 
 impl Runtime {
@@ -31,7 +33,17 @@ impl Runtime {
         let (mut globals, mut counters) = (vec![0; program.globals.len()], vec![0; program.counters as usize]);
         (heap.context.globals, heap.context.counters) = (globals.as_mut_ptr(), counters.as_mut_ptr());
         let pointer_globals = (0..globals.len()).filter(|&global| program.globals[global] == Kind::Pointer).collect();
-        Ok(Runtime { heap, program, globals, counters, pointer_globals, constants, host: None, uses_snapshots: false })
+        Ok(Runtime {
+            heap,
+            program,
+            globals,
+            counters,
+            pointer_globals,
+            constants,
+            host: None,
+            uses_snapshots: false,
+            line: String::new(),
+        })
     }
 
     pub fn context(&self) -> &Context {
@@ -69,6 +81,7 @@ impl Runtime {
         work(Loan(self).0)
     }
 
+    #[inline]
     pub fn host(&mut self) -> Result<&mut dyn Host, Fault> {
         let mut host = self.host.ok_or_else(|| Fault::new(Cause::Io, "this run has no input or output"))?;
         // SAFETY: `with_host` holds the only other reference, and is still running.

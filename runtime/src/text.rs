@@ -60,12 +60,19 @@ pub fn concat(left: &str, right: &str) -> Result<String, Fault> {
 
 /// The pieces between separators, empty ones too. An empty separator gives each character.
 pub fn split<'a>(text: &'a str, separator: &'a str) -> impl Iterator<Item = &'a str> {
-    // Searching for one character needs no set-up.
-    let single = separator.parse::<char>().ok();
-    let by_character = single.map(|single| text.split(single));
-    let by_text = single.is_none().then(|| text.split(separator));
+    // Pieces are mostly short, and then a plain loop finds one byte sooner than a search that needs setting up.
+    let by_byte = (separator.len() == 1).then(|| {
+        let (wanted, mut rest) = (separator.as_bytes()[0], Some(text));
+        std::iter::from_fn(move || {
+            let text = rest?;
+            let end = text.bytes().position(|byte| byte == wanted);
+            rest = end.map(|end| &text[end + 1..]);
+            Some(&text[..end.unwrap_or(text.len())])
+        })
+    });
+    let by_text = by_byte.is_none().then(|| text.split(separator));
     let by_text = by_text.into_iter().flatten().filter(|piece| !piece.is_empty() || !separator.is_empty());
-    by_character.into_iter().flatten().chain(by_text)
+    by_byte.into_iter().flatten().chain(by_text)
 }
 
 pub fn join<'a>(pieces: impl IntoIterator<Item = &'a str>, separator: &str) -> Result<String, Fault> {
@@ -75,7 +82,7 @@ pub fn join<'a>(pieces: impl IntoIterator<Item = &'a str>, separator: &str) -> R
 }
 
 /// The size of what `join` gives, from the sizes of its parts.
-pub fn joined_size(pieces: impl Iterator<Item = usize>, separator: usize) -> usize {
+fn joined_size(pieces: impl Iterator<Item = usize>, separator: usize) -> usize {
     pieces.reduce(|total, piece| total.saturating_add(separator + piece)).unwrap_or(0)
 }
 

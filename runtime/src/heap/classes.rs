@@ -33,6 +33,8 @@ impl Classes {
             opaque(Form::Plain, size_of::<RBig>().next_multiple_of(WORD_BYTES)),
             Class::plain(&[Kind::Pointer; 2]),
             Class::array(&crate::bytecode::Element::new([Storage::Pointer])),
+            Class::plain(&[Kind::Int, Kind::Int, Kind::Pointer]),
+            Class::array(&crate::bytecode::Element::new([Storage::U8])),
         ];
         classes.extend(program.layouts.iter().map(|fields| Class::plain(fields)));
         classes.extend(program.elements.iter().map(Class::array));
@@ -70,7 +72,7 @@ impl Class {
             match self.form {
                 Form::Plain => self.bytes,
                 Form::Array => (ELEMENTS_OFFSET + object::length(object) * self.bytes).next_multiple_of(WORD_BYTES),
-                Form::String => object::string_bytes(object::text(object).len(), object::length(object)),
+                Form::String => object::string_bytes(object::text_bytes(object), object::length(object)),
             }
         }
     }

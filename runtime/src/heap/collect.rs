@@ -10,7 +10,7 @@ pub(super) const MIN_NURSERY_BYTES: usize = 512 << 10;
 const ROOMY_NURSERY_BYTES: usize = 8 << 20;
 const MAX_NURSERY_BYTES: usize = 64 << 20;
 /// Every collection scans the whole stack, so a deep one must make collections rarer.
-const NURSERY_BYTES_PER_FRAME: usize = 64;
+pub(super) const NURSERY_BYTES_PER_FRAME: usize = 64;
 const MIN_MAJOR_GROWTH: usize = 4 << 20;
 /// Under stress, a stack of more frames than this spaces collections out, or deep recursion would never end.
 const STRESSED_FRAMES: usize = 500;
@@ -31,18 +31,19 @@ impl Heap {
         if self.options.stress {
             self.nursery.poison(self.fresh..self.context.bump);
         }
-        self.resize_nursery(!major && self.old.bytes() - old_bytes > young_bytes / 64, frames);
-        self.open_nursery(bytes, frames);
+        self.frames = frames;
+        let promoted = (!major).then(|| self.old.bytes() - old_bytes);
+        let size = self.resize_nursery(young_bytes, promoted);
+        self.open_nursery(size, bytes);
         self.check_size(live_bytes)
     }
 
     fn minor(&mut self, roots: Roots) -> usize {
         let mut tracer = Tracer::new(&self.classes, &mut self.old, None, self.nursery.start()..self.nursery.end());
         roots(&mut tracer);
-        for slot in self.remembered.drain(..) {
-            // SAFETY: its object was live when it was remembered, and only a major collection frees old objects.
-            unsafe { tracer.visit(slot) };
-        }
+        // SAFETY: each one's object was live when it was remembered, and only a major collection frees old objects.
+        unsafe { tracer.visit_scattered(self.remembered.slots()) };
+        self.remembered.clear();
         self.remembered_arrays.drain(..).for_each(|array| tracer.visit_elements(array));
         let frames = tracer.finish();
         self.sweep_numbers(|_| false);
@@ -59,13 +60,13 @@ impl Heap {
         let frames = tracer.finish();
 
         self.outside_bytes = 0;
-        self.large.retain(|block| {
-            let header = at::<Word>(block.object(), 0);
+        self.large.sweep(|object| {
+            let header = at::<Word>(object, 0);
             // SAFETY: each block holds one object.
             unsafe {
                 let marked = *header & MARKED != 0;
                 *header &= !MARKED;
-                self.outside_bytes += if marked { self.classes.get(*header).size_of(block.object()) } else { 0 };
+                self.outside_bytes += if marked { self.classes.get(*header).size_of(object) } else { 0 };
                 marked
             }
         });
@@ -74,7 +75,9 @@ impl Heap {
 
         let live_bytes = self.old.end_census(census, self.options.stress) + self.outside_bytes;
         self.plan_major(live_bytes, frames);
-        self.old.trim(self.major_at - self.size() + self.nursery.bytes());
+        let growth = self.major_at - self.size();
+        self.old.trim(growth + self.context.nursery_bytes);
+        self.large.trim(2 * growth);
         (frames, live_bytes)
     }
 
@@ -104,25 +107,34 @@ impl Heap {
         self.major_at = self.size() + growth.max(MIN_MAJOR_GROWTH).min(allowed);
     }
 
-    fn resize_nursery(&mut self, much_survived: bool, frames: usize) {
-        let current = self.nursery.bytes();
+    /// Gives the size of the next nursery: a large one lets more die, and a small one stays in the cache.
+    fn resize_nursery(&mut self, young_bytes: usize, promoted: Option<usize>) -> usize {
+        let current = self.context.nursery_bytes;
         let roomy = (self.size() / 4).clamp(ROOMY_NURSERY_BYTES, MAX_NURSERY_BYTES).min(self.options.max_bytes / 4);
-        let for_survivors = if much_survived && 2 * current <= roomy { 2 * current } else { current };
-        let wanted = for_survivors.max(frames * NURSERY_BYTES_PER_FRAME);
+        let for_survivors = match promoted {
+            // A collection that came early says little.
+            Some(_) if young_bytes < current / 2 => current,
+            Some(promoted) if promoted > young_bytes / 64 && 2 * current <= roomy => 2 * current,
+            Some(promoted) if promoted < young_bytes / 1024 => current / 2,
+            _ => current,
+        };
+        let least = MIN_NURSERY_BYTES.max(self.largest_layout_bytes).max(self.frames * NURSERY_BYTES_PER_FRAME);
+        let wanted = for_survivors.max(least).next_power_of_two();
         // Without memory for a larger nursery, this one still serves.
-        if wanted > current
-            && let Ok(larger) = Region::new(wanted.next_power_of_two())
+        if wanted > self.nursery.bytes()
+            && let Ok(larger) = Region::new(wanted.max(ROOMY_NURSERY_BYTES))
         {
             self.nursery = larger;
         }
+        wanted.min(self.nursery.bytes())
     }
 
-    pub(super) fn open_nursery(&mut self, bytes: usize, frames: usize) {
-        let (start, end) = (self.nursery.start(), self.nursery.end());
+    pub(super) fn open_nursery(&mut self, size: usize, bytes: usize) {
+        let (start, end) = (self.nursery.start(), self.nursery.start() + size);
         let context = &mut self.context;
         if self.options.stress {
             // Moving on keeps what a stale pointer leads to poisoned.
-            let room = bytes + frames.saturating_sub(STRESSED_FRAMES) * NURSERY_BYTES_PER_FRAME;
+            let room = bytes + self.frames.saturating_sub(STRESSED_FRAMES) * NURSERY_BYTES_PER_FRAME;
             if context.nursery_start != start || context.bump + room + super::LARGE_BYTES > end {
                 context.bump = start;
             }

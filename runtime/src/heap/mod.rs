@@ -18,11 +18,14 @@
 //!
 //! A collection may change `bump`, `limit`, `nursery_start` and `nursery_bytes`; a runtime call, the first two.
 
+mod append;
 mod classes;
 mod collect;
 mod context;
+mod large;
 pub mod object;
 mod old;
+mod remembered;
 mod space;
 pub mod text_index;
 mod trace;
@@ -35,16 +38,17 @@ pub use trace::Tracer;
 use crate::bytecode::Program;
 use crate::{Cause, Fault};
 use classes::Classes;
+use large::LargeSpace;
 use object::{FIXED, at};
 use old::OldSpace;
-use space::{Block, Region};
+use remembered::Remembered;
+use space::Region;
 
 /// Hands each live pointer of each frame to the tracer.
 pub type Roots<'a> = &'a mut dyn FnMut(&mut Tracer);
 
 /// Strings and arrays of this size or more never move.
 const LARGE_BYTES: usize = 32 << 10;
-const MIN_REMEMBERED: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct HeapOptions {
@@ -65,16 +69,16 @@ pub struct Heap {
     pub context: Context,
     options: HeapOptions,
     classes: Classes,
+    largest_layout_bytes: usize,
+    /// Only the first `context.nursery_bytes` of it are in use.
     nursery: Region,
     /// Where the nursery began to fill after the last collection.
     fresh: usize,
     old: OldSpace,
-    large: Vec<Block>,
+    large: LargeSpace,
     constants: Vec<Vec<Word>>,
     constant_numbers: Vec<Word>,
-    remembered: Vec<*mut Word>,
-    /// When this many slots are remembered, duplicates are removed.
-    remembered_limit: usize,
+    remembered: Remembered,
     remembered_arrays: Vec<Word>,
     /// The `bigint`s and `rat`s, which own memory elsewhere: those since the last collection, and the rest.
     young_numbers: Vec<Word>,
@@ -87,24 +91,27 @@ pub struct Heap {
     /// All but what the nursery holds.
     allocated_bytes: u64,
     collections: u64,
+    /// How deep the stack was at the last collection.
+    frames: usize,
 }
 
 impl Heap {
     pub(crate) fn new(program: &Program, options: HeapOptions) -> Result<Heap, Fault> {
         let classes = Classes::of(program);
-        let nursery = Region::new(collect::MIN_NURSERY_BYTES.max(classes.largest_bytes()))?;
+        let largest_layout_bytes = classes.largest_bytes();
+        let nursery = Region::new(collect::MIN_NURSERY_BYTES.max(largest_layout_bytes))?;
         let mut heap = Heap {
             context: Context::default(),
             options,
-            old: OldSpace::new(classes.largest_bytes().max(LARGE_BYTES)),
+            old: OldSpace::new(largest_layout_bytes.max(LARGE_BYTES)),
             classes,
+            largest_layout_bytes,
             nursery,
             fresh: 0,
-            large: Vec::new(),
+            large: LargeSpace::default(),
             constants: Vec::new(),
             constant_numbers: Vec::new(),
-            remembered: Vec::new(),
-            remembered_limit: MIN_REMEMBERED,
+            remembered: Remembered::default(),
             remembered_arrays: Vec::new(),
             young_numbers: Vec::new(),
             old_numbers: Vec::new(),
@@ -113,10 +120,11 @@ impl Heap {
             major_at: 0,
             allocated_bytes: 0,
             collections: 0,
+            frames: 0,
         };
         heap.make_ascii_strings();
         heap.plan_major(0, 0);
-        heap.open_nursery(0, 0);
+        heap.open_nursery(heap.nursery.bytes(), 0);
         Ok(heap)
     }
 
@@ -129,11 +137,13 @@ impl Heap {
     }
 
     /// Whether a runtime call has used up what could be allocated before collecting.
+    #[inline]
     pub fn wants_collection(&self) -> bool {
         self.context.bump > self.context.limit
     }
 
     /// Refuses at once what could never fit.
+    #[inline]
     pub fn check_size(&self, bytes: usize) -> Result<(), Fault> {
         if bytes <= self.options.max_bytes { Ok(()) } else { Err(Cause::OutOfMemory.into()) }
     }
@@ -142,21 +152,16 @@ impl Heap {
     ///
     /// # Safety
     /// `slot` is a pointer field of a live object outside the nursery.
+    #[inline]
     pub unsafe fn remember(&mut self, slot: *mut Word) {
-        self.remembered.push(slot);
-        // A loop can store for ever without allocating.
-        if self.remembered.len() >= self.remembered_limit {
-            self.remembered.sort_unstable();
-            self.remembered.dedup();
-            self.remembered_limit = MIN_REMEMBERED.max(4 * self.remembered.len());
-            self.context.limit = 0;
-        }
+        self.remembered.insert(slot);
     }
 
     /// Stores a pointer, with the write barrier.
     ///
     /// # Safety
     /// `slot` is a pointer field of a live object, and `value` a pointer.
+    #[inline]
     pub unsafe fn store(&mut self, slot: *mut Word, value: Word) {
         // SAFETY: the caller's promise.
         unsafe {
@@ -167,11 +172,11 @@ impl Heap {
         }
     }
 
-    /// Never collects: what the nursery cannot take goes to the old space. The rest of a large object is zeroed.
-    #[inline]
+    /// Never collects: what the nursery cannot take goes to the old space.
+    #[inline(always)]
     fn allocate(&mut self, header: Word, bytes: usize) -> Result<Word, Fault> {
         let object = self.context.bump as Word;
-        if bytes >= LARGE_BYTES || self.context.bump + bytes > self.nursery.end() {
+        if bytes >= LARGE_BYTES || self.context.bump + bytes > self.context.nursery_start + self.context.nursery_bytes {
             return self.allocate_elsewhere(header, bytes);
         }
         self.context.bump += bytes;
@@ -180,28 +185,32 @@ impl Heap {
         Ok(object)
     }
 
-    #[cold]
-    fn allocate_elsewhere(&mut self, mut header: Word, bytes: usize) -> Result<Word, Fault> {
-        self.check_size(bytes)?;
-        let object = if bytes >= LARGE_BYTES {
-            let block = Block::zeroed(bytes)?;
-            let object = block.object();
-            self.large.push(block);
-            self.outside_bytes += bytes;
-            header |= FIXED;
-            object
-        } else {
-            // One primitive can make very many objects, as `split` does.
-            self.check_size(self.old.bytes() / 4)?;
-            self.old.reserve(bytes)?;
-            self.old.allocate(bytes)
-        };
-        if bytes < LARGE_BYTES || self.size() > self.major_at {
-            self.context.limit = 0;
+    #[inline(never)]
+    fn allocate_elsewhere(&mut self, header: Word, bytes: usize) -> Result<Word, Fault> {
+        if bytes >= LARGE_BYTES {
+            return self.allocate_large(header, bytes, false);
         }
+        // One primitive can make very many objects, as `split` does.
+        self.check_size(bytes.max(self.old.bytes() / 4))?;
+        self.old.reserve_object(bytes)?;
+        let object = self.old.allocate(bytes);
+        self.context.limit = 0;
         self.allocated_bytes += bytes as u64;
         // SAFETY: the memory was just allocated.
         unsafe { *at(object, 0) = header };
+        Ok(object)
+    }
+
+    fn allocate_large(&mut self, header: Word, bytes: usize, zeroed: bool) -> Result<Word, Fault> {
+        self.check_size(bytes)?;
+        let object = self.large.allocate(bytes, zeroed)?;
+        self.outside_bytes += bytes;
+        self.allocated_bytes += bytes as u64;
+        if self.size() > self.major_at {
+            self.context.limit = 0;
+        }
+        // SAFETY: the memory was just allocated.
+        unsafe { *at(object, 0) = header | FIXED };
         Ok(object)
     }
 

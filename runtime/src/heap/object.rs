@@ -8,6 +8,7 @@
 //! | plain, closure | header | field 0 | field 1, ... |
 //! | array | header | length | elements, each `Element::stride` bytes |
 //! | string | header | characters | the length in bytes, then UTF-8; it is ASCII if the two lengths are equal, and otherwise an index follows |
+//! | string as a prefix | header | characters | the length in bytes plus [`IN_BUFFER`], then a buffer, whose text lies where a string's does |
 //! | `bigint`, `rat` | header | the bignum crate's value, dropped when the object dies | |
 //!
 //! A header's high half is the tag. Its low half is the object's class above [`FLAG_BITS`] bits of the collector's.
@@ -24,6 +25,9 @@ pub const LENGTH_OFFSET: usize = 8;
 pub const ELEMENTS_OFFSET: usize = 16;
 pub const STRING_BYTES_OFFSET: usize = 16;
 pub const STRING_TEXT_OFFSET: usize = 24;
+pub const STRING_BUFFER_OFFSET: usize = 24;
+/// Set in the length in bytes of a string whose text is the start of a buffer's.
+pub const IN_BUFFER: Word = 1 << 63;
 pub const ASCII_STRING_BYTES: usize = 32;
 pub const FLAG_BITS: u32 = 3;
 
@@ -36,9 +40,12 @@ pub enum Builtin {
     /// A cell of a list of pointers.
     Pair,
     PointerArray,
+    /// A string that shares its text with those that were appended to it.
+    Prefix,
+    Buffer,
 }
 
-const BUILTIN_CLASSES: usize = 5;
+const BUILTIN_CLASSES: usize = 7;
 
 /// The rest of the header is the address of the object's copy.
 pub(super) const FORWARDED: Word = 1;
@@ -47,45 +54,55 @@ pub(super) const FIXED: Word = 2;
 /// This collection has reached the fixed object. Constants are always marked.
 pub(super) const MARKED: Word = 4;
 
+#[inline]
 pub const fn field_offset(field: u32) -> usize {
     WORD_BYTES * (1 + field as usize)
 }
 
+#[inline]
 pub const fn object_bytes(fields: usize) -> usize {
     WORD_BYTES * (1 + fields)
 }
 
+#[inline]
 pub const fn immediate(tag: Tag) -> Word {
     (tag.0 as Word) << 1 | 1
 }
 
+#[inline]
 pub const fn is_immediate(pointer: Word) -> bool {
     pointer & 1 == 1
 }
 
 /// The header that `Op::New` writes.
+#[inline]
 pub const fn header(layout: LayoutId, tag: Tag) -> Word {
     class_header(BUILTIN_CLASSES + layout.0 as usize, tag)
 }
 
+#[inline]
 pub fn array_header(program: &Program, element: ElementId) -> Word {
     class_header(BUILTIN_CLASSES + program.layouts.len() + element.index(), Tag::ARRAY)
 }
 
+#[inline]
 pub const fn builtin_header(class: Builtin, tag: Tag) -> Word {
     class_header(class as usize, tag)
 }
 
+#[inline]
 const fn class_header(class: usize, tag: Tag) -> Word {
     (tag.0 as Word) << 32 | (class as Word) << FLAG_BITS
 }
 
+#[inline]
 pub(super) const fn class_of(header: Word) -> usize {
     (header as u32 >> FLAG_BITS) as usize
 }
 
+#[inline]
 pub(super) const fn string_bytes(text_bytes: usize, characters: usize) -> usize {
-    let index_bytes = super::text_index::entries(text_bytes, characters) * size_of::<u32>();
+    let index_bytes = super::text_index::bytes(text_bytes, characters);
     (STRING_TEXT_OFFSET + text_bytes + index_bytes).next_multiple_of(WORD_BYTES)
 }
 
@@ -107,7 +124,8 @@ pub unsafe fn tag(pointer: Word) -> Tag {
 /// `pointer` is an immediate or a live object.
 pub unsafe fn is_string(pointer: Word) -> bool {
     // SAFETY: every object starts with a header.
-    !is_immediate(pointer) && class_of(unsafe { *at(pointer, 0) }) == Builtin::String as usize
+    !is_immediate(pointer)
+        && [Builtin::String as usize, Builtin::Prefix as usize].contains(&class_of(unsafe { *at(pointer, 0) }))
 }
 
 /// # Safety
@@ -132,8 +150,43 @@ pub unsafe fn length(object: Word) -> usize {
 pub unsafe fn text<'a>(string: Word) -> &'a str {
     // SAFETY: strings are only made from a `str`, and never change.
     unsafe {
-        let bytes = *at::<Word>(string, STRING_BYTES_OFFSET) as usize;
-        std::str::from_utf8_unchecked(std::slice::from_raw_parts(at(string, STRING_TEXT_OFFSET), bytes))
+        let start = at(buffer(string).unwrap_or(string), STRING_TEXT_OFFSET);
+        std::str::from_utf8_unchecked(std::slice::from_raw_parts(start, text_bytes(string)))
+    }
+}
+
+/// # Safety
+/// `string` is a live string.
+#[inline(always)]
+pub unsafe fn text_bytes(string: Word) -> usize {
+    // SAFETY: the caller's promise.
+    (unsafe { *at::<Word>(string, STRING_BYTES_OFFSET) } & !IN_BUFFER) as usize
+}
+
+/// The buffer that a live string is a prefix of, if it is one.
+#[inline(always)]
+pub(super) unsafe fn buffer(string: Word) -> Option<Word> {
+    // SAFETY: the flag says that the field is there.
+    unsafe { (*at::<Word>(string, STRING_BYTES_OFFSET) & IN_BUFFER != 0).then(|| *at(string, STRING_BUFFER_OFFSET)) }
+}
+
+/// `to` must have room for the text. Most are so short that a call would cost more than the copy.
+#[inline(always)]
+pub(super) unsafe fn copy_text(text: &str, to: *mut u8) {
+    let (from, bytes) = (text.as_ptr(), text.len());
+    // SAFETY: each pair of copies covers the text from its two ends, and no more.
+    unsafe {
+        let ends = |width: usize| {
+            to.copy_from_nonoverlapping(from, width);
+            to.add(bytes - width).copy_from_nonoverlapping(from.add(bytes - width), width);
+        };
+        match bytes {
+            0 => {}
+            1..4 => [0, bytes / 2, bytes - 1].into_iter().for_each(|byte| *to.add(byte) = *from.add(byte)),
+            4..8 => ends(4),
+            8..=16 => ends(8),
+            _ => to.copy_from_nonoverlapping(from, bytes),
+        }
     }
 }
 

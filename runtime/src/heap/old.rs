@@ -55,6 +55,7 @@ impl OldSpace {
     }
 
     /// Of all its objects, live or dead.
+    #[inline]
     pub fn bytes(&self) -> usize {
         self.closed_bytes + self.open.as_ref().map_or(0, |region| self.bump - region.start())
     }
@@ -69,6 +70,11 @@ impl OldSpace {
             self.spare.push_front(Region::new(CHUNK_BYTES)?);
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn reserve_object(&mut self, bytes: usize) -> Result<(), Fault> {
+        if self.bump + bytes > self.limit { self.reserve(bytes) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -111,7 +117,13 @@ impl OldSpace {
             bits: vec![0; chunk.filled_bytes.div_ceil(BYTES_PER_MARK_WORD)],
             live_bytes: 0,
         };
-        Census { marks: staying.iter().map(marks).collect(), staying, evacuated, recent: 0 }
+        let marks: Vec<_> = staying.iter().map(marks).collect();
+        let base = marks.first().map_or(0, |first| first.start);
+        let mut directory = Vec::new();
+        for (index, chunk) in (0..).zip(&marks) {
+            directory.resize((chunk.start - base).div_ceil(CHUNK_BYTES) + 1, index);
+        }
+        Census { marks, staying, evacuated, base, directory }
     }
 
     /// Takes the chunks back, and gives the bytes of all live objects.
@@ -145,8 +157,9 @@ pub struct Census {
     /// These two are in step, and in order of address.
     staying: Vec<Chunk>,
     marks: Vec<Marks>,
-    /// Objects are mostly reached in the order in which they lie.
-    recent: usize,
+    /// For each `CHUNK_BYTES` of addresses from `base`, the first of the two chunks that may lie there.
+    directory: Vec<u32>,
+    base: usize,
 }
 
 pub struct Marks {
@@ -160,12 +173,9 @@ impl Census {
     /// The marks of an object's chunk, unless the object is to be copied.
     #[inline(always)]
     pub fn marks_for(&mut self, object: Word) -> Option<&mut Marks> {
-        let covers = |marks: &Marks| (object as usize).wrapping_sub(marks.start) < CHUNK_BYTES;
-        if !covers(self.marks.get(self.recent)?) {
-            let index = self.marks.partition_point(|marks| marks.start <= object as usize).checked_sub(1)?;
-            self.recent = covers(&self.marks[index]).then_some(index)?;
-        }
-        Some(&mut self.marks[self.recent])
+        let first = *self.directory.get((object as usize).wrapping_sub(self.base) / CHUNK_BYTES)? as usize;
+        let index = first + usize::from(object as usize >= self.marks[first].start + CHUNK_BYTES);
+        self.marks.get_mut(index).filter(|marks| (object as usize).wrapping_sub(marks.start) < CHUNK_BYTES)
     }
 }
 

@@ -26,14 +26,17 @@ impl Region {
         Ok(Region { start: pages.as_mut_ptr().expose_provenance(), pages })
     }
 
+    #[inline]
     pub fn start(&self) -> usize {
         self.start
     }
 
+    #[inline]
     pub fn end(&self) -> usize {
         self.start + self.bytes()
     }
 
+    #[inline]
     pub fn bytes(&self) -> usize {
         self.pages.len()
     }
@@ -43,16 +46,27 @@ impl Region {
     }
 }
 
+/// Starts to bring an address into the cache. It need not be valid.
+#[inline(always)]
+pub fn prefetch(address: Word) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and every x86-64 has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address as *const i8, std::arch::x86_64::_MM_HINT_T0);
+    }
+    let _ = address;
+}
+
 /// The home of one large object.
 pub enum Block {
     Allocated(*mut u8, Layout),
-    Mapped(Region),
+    Mapped(Region, usize),
 }
 
 impl Block {
     pub fn zeroed(bytes: usize) -> Result<Block, Fault> {
         if bytes >= HUGE_PAGE_BYTES {
-            return Ok(Block::Mapped(Region::new(bytes.next_multiple_of(HUGE_PAGE_BYTES))?));
+            return Ok(Block::Mapped(Region::new(bytes.next_multiple_of(HUGE_PAGE_BYTES))?, bytes));
         }
         let layout = Layout::from_size_align(bytes, size_of::<Word>()).map_err(|_| Cause::OutOfMemory)?;
         // SAFETY: a large object's size is not zero.
@@ -60,10 +74,25 @@ impl Block {
         if memory.is_null() { Err(Cause::OutOfMemory.into()) } else { Ok(Block::Allocated(memory, layout)) }
     }
 
+    /// This block with so many bytes zeroed, unless fresh pages are better: they cost nothing until they are touched.
+    pub fn cleared(self, bytes: usize) -> Option<Block> {
+        let Block::Allocated(memory, layout) = self else { return None };
+        // SAFETY: the block has this size.
+        unsafe { memory.write_bytes(0, bytes.min(layout.size())) };
+        Some(self)
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Block::Allocated(_, layout) => layout.size(),
+            Block::Mapped(_, bytes) => *bytes,
+        }
+    }
+
     pub fn object(&self) -> Word {
         match self {
             Block::Allocated(memory, _) => memory.expose_provenance() as Word,
-            Block::Mapped(region) => region.start() as Word,
+            Block::Mapped(region, _) => region.start() as Word,
         }
     }
 }

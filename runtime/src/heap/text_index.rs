@@ -1,13 +1,15 @@
 //! Finds a character of any string in constant time.
 //!
-//! A string that is not ASCII has room after its text for the byte offset of every sixteenth character. The offsets are
-//! filled in when first needed; until then the first is zero.
+//! A string that is not ASCII has room after its text for the byte offset of every sixteenth character. The index runs
+//! downwards from the object's end: first how many offsets are known, then those. They are filled in when needed.
 
-use super::object::{self, STRING_TEXT_OFFSET, Word, at};
+use super::append::buffer_bytes;
+use super::object::{self, Word, at};
 use crate::text;
 use std::ops::Range;
 
 const STRIDE: usize = 16;
+pub(super) const ENTRY_BYTES: usize = size_of::<u32>();
 
 /// The text of a range of characters.
 ///
@@ -31,40 +33,41 @@ pub unsafe fn characters<'a>(string: Word, range: Range<usize>) -> &'a str {
 }
 
 unsafe fn byte_offset(string: Word, character: usize) -> usize {
-    // SAFETY: the caller has a live string, and holds no other reference to its index.
-    let (all, index) = unsafe { (object::text(string), &mut *index(string)) };
-    let start = (character / STRIDE).checked_sub(1).map_or(0, |entry| {
-        if index[0] == 0 {
-            let mut offset = 0;
-            for entry in &mut *index {
-                offset += text::byte_offset(&all[offset..], STRIDE);
-                *entry = offset as u32;
-            }
-        }
-        index[entry] as usize
-    });
-    start + text::byte_offset(&all[start..], character % STRIDE)
-}
-
-pub(super) const fn entries(bytes: usize, characters: usize) -> usize {
-    if bytes == characters { 0 } else { characters / STRIDE }
-}
-
-#[inline(always)]
-pub(super) unsafe fn mark_unbuilt(string: Word) {
-    // SAFETY: the caller has written the string's lengths, and made room for its index.
+    // SAFETY: the caller has a live string with this character, so its index has room for the entry.
     unsafe {
-        let index = index(string);
-        if !index.is_empty() {
-            *index.cast::<u32>() = 0;
+        let all = object::text(string);
+        let wanted = character / STRIDE;
+        if wanted == 0 {
+            return text::byte_offset(all, character);
         }
+        let known = match object::buffer(string) {
+            Some(buffer) => count(buffer, buffer_bytes(buffer)),
+            None => count(string, object::string_bytes(all.len(), object::length(string))),
+        };
+        while (*known as usize) < wanted {
+            let offset = if *known == 0 { 0 } else { *known.sub(*known as usize) as usize };
+            *known += 1;
+            *known.sub(*known as usize) = (offset + text::byte_offset(&all[offset..], STRIDE)) as u32;
+        }
+        let start = *known.sub(wanted) as usize;
+        start + text::byte_offset(&all[start..], character % STRIDE)
     }
 }
 
+/// The room that a string's index takes.
+#[inline]
+pub(super) const fn bytes(text_bytes: usize, characters: usize) -> usize {
+    if text_bytes == characters || characters < STRIDE { 0 } else { (1 + characters / STRIDE) * ENTRY_BYTES }
+}
+
+/// Empties the index of an object of this size, which must have one.
 #[inline(always)]
-unsafe fn index(string: Word) -> *mut [u32] {
-    // SAFETY: the caller has a live string.
-    let (bytes, characters) = unsafe { (object::text(string).len(), object::length(string)) };
-    let start = (STRING_TEXT_OFFSET + bytes).next_multiple_of(align_of::<u32>());
-    std::ptr::slice_from_raw_parts_mut(at(string, start), entries(bytes, characters))
+pub(super) unsafe fn clear(object: Word, bytes: usize) {
+    // SAFETY: the caller's promise.
+    unsafe { *count(object, bytes) = 0 }
+}
+
+#[inline(always)]
+fn count(object: Word, bytes: usize) -> *mut u32 {
+    at(object, bytes - ENTRY_BYTES)
 }

@@ -12,9 +12,41 @@ const STRING: Word = builtin_header(Builtin::String, Tag::PLAIN);
 const BIGINT: Word = builtin_header(Builtin::BigInt, Tag::PLAIN);
 const RAT: Word = builtin_header(Builtin::Rat, Tag::PLAIN);
 const CONSTANT: Word = FIXED | MARKED;
+/// An array is filled by copying its start, of which this much stays in the cache.
+const FILL_ELEMENTS: usize = 1024;
 const ASCII_CHARACTERS: usize = 128;
 /// Numbers own memory that the nursery does not see; this much of it brings on a collection.
 const MAX_YOUNG_NUMBER_BYTES: usize = 2 << 20;
+
+/// Makes a list of pointers from its first item to its last. Nothing may collect meanwhile.
+#[derive(Default)]
+pub struct ListBuilder {
+    /// The first cell and the last.
+    cells: Option<(Word, Word)>,
+}
+
+impl ListBuilder {
+    /// # Safety
+    /// `item` is a live pointer.
+    #[inline(always)]
+    pub unsafe fn push(&mut self, heap: &mut Heap, item: Word) -> Result<(), Fault> {
+        let cell = heap.allocate(builtin_header(Builtin::Pair, Tag::CONS), object_bytes(2))?;
+        // SAFETY: each cell has two pointer fields.
+        unsafe {
+            heap.store(at(cell, field_offset(0)), item);
+            *at(cell, field_offset(1)) = immediate(Tag::NIL);
+            if let Some((_, last)) = self.cells {
+                heap.store(at(last, field_offset(1)), cell);
+            }
+        }
+        self.cells.get_or_insert((cell, cell)).1 = cell;
+        Ok(())
+    }
+
+    pub fn finish(self) -> Word {
+        self.cells.map_or(immediate(Tag::NIL), |(first, _)| first)
+    }
+}
 
 impl Heap {
     pub fn string(&mut self, text: &str) -> Result<Word, Fault> {
@@ -26,7 +58,7 @@ impl Heap {
     ///
     /// # Safety
     /// The parts have so many bytes and characters in all.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn joined<'a>(
         &mut self,
         parts: impl IntoIterator<Item = &'a str>,
@@ -48,21 +80,32 @@ impl Heap {
         (self.context.ascii_strings + usize::from(character) * ASCII_STRING_BYTES) as Word
     }
 
+    #[inline]
     pub fn bigint(&mut self, value: IBig) -> Result<Word, Fault> {
         as_immediate(&value).map_or_else(|| self.number(BIGINT, value), Ok)
     }
 
+    #[inline]
     pub fn rat(&mut self, value: RBig) -> Result<Word, Fault> {
         self.number(RAT, value)
     }
 
+    #[inline]
     fn number<T>(&mut self, header: Word, value: T) -> Result<Word, Fault> {
-        let number = self.allocate(header, self.classes.get(header).bytes)?;
+        let number = self.allocate(header, WORD_BYTES + size_of::<T>().next_multiple_of(WORD_BYTES))?;
         // SAFETY: the class has room for a `T` after the header.
         let owned = unsafe {
             at::<T>(number, WORD_BYTES).write(value);
             owned_bytes(number)
         };
+        if owned > 0 {
+            self.adopt(number, owned);
+        }
+        Ok(number)
+    }
+
+    /// Arranges to free the memory that a number owns.
+    fn adopt(&mut self, number: Word, owned: usize) {
         self.allocated_bytes += owned as u64;
         if self.context.is_young(number) {
             self.young_numbers.push(number);
@@ -74,7 +117,6 @@ impl Heap {
         if self.young_number_bytes > MAX_YOUNG_NUMBER_BYTES {
             self.context.limit = 0;
         }
-        Ok(number)
     }
 
     /// A list of pointers.
@@ -82,15 +124,10 @@ impl Heap {
     /// # Safety
     /// Each item is a live pointer.
     pub unsafe fn list(&mut self, items: &[Word]) -> Result<Word, Fault> {
-        items.iter().rev().try_fold(immediate(Tag::NIL), |tail, &item| {
-            let cell = self.allocate(builtin_header(Builtin::Pair, Tag::CONS), object_bytes(2))?;
-            // SAFETY: the cell has two pointer fields.
-            unsafe {
-                self.store(at(cell, field_offset(0)), item);
-                self.store(at(cell, field_offset(1)), tail);
-            }
-            Ok(cell)
-        })
+        let mut list = ListBuilder::default();
+        // SAFETY: the caller's promise.
+        items.iter().try_for_each(|&item| unsafe { list.push(self, item) })?;
+        Ok(list.finish())
     }
 
     pub fn strings(&mut self, texts: &[String]) -> Result<Word, Fault> {
@@ -120,12 +157,23 @@ impl Heap {
         let stride = element.stride() as usize;
         let unpadded = length.checked_mul(stride).filter(|&bytes| bytes < usize::MAX / 4).ok_or(Cause::OutOfMemory)?;
         let bytes = ELEMENTS_OFFSET + unpadded.next_multiple_of(WORD_BYTES);
-        let array = self.allocate(header, bytes)?;
+        let is_blank = unpadded == 0 || slots.iter().all(|&slot| slot == 0);
+        let array = if bytes < LARGE_BYTES {
+            self.allocate(header, bytes)?
+        } else {
+            // Stores of young objects in it would be slow. A collection ends that, and costs little beside filling it.
+            if !self.classes.get(header).pointers.is_empty()
+                && bytes > self.frames * super::collect::NURSERY_BYTES_PER_FRAME
+            {
+                self.context.limit = 0;
+            }
+            self.allocate_large(header, bytes, is_blank)?
+        };
         let elements = at::<u8>(array, ELEMENTS_OFFSET);
         // SAFETY: all writes are within the `bytes` just allocated.
         unsafe {
             *at(array, LENGTH_OFFSET) = length as Word;
-            if unpadded == 0 || slots.iter().all(|&slot| slot == 0) {
+            if is_blank {
                 if bytes < LARGE_BYTES {
                     elements.write_bytes(0, unpadded);
                 }
@@ -136,7 +184,7 @@ impl Heap {
             }
             let mut filled = stride;
             while filled < unpadded {
-                let more = filled.min(unpadded - filled);
+                let more = filled.min(unpadded - filled).min(FILL_ELEMENTS * stride);
                 elements.add(filled).copy_from_nonoverlapping(elements, more);
                 filled += more;
             }
@@ -223,25 +271,30 @@ unsafe fn write_text<'a>(string: Word, parts: impl IntoIterator<Item = &'a str>,
     let mut bytes = 0;
     // SAFETY: the caller made room for the parts.
     unsafe {
-        for part in parts {
-            at::<u8>(string, STRING_TEXT_OFFSET + bytes).copy_from_nonoverlapping(part.as_ptr(), part.len());
+        parts.into_iter().for_each(|part| {
+            copy_text(part, at(string, STRING_TEXT_OFFSET + bytes));
             bytes += part.len();
-        }
+        });
         *at(string, LENGTH_OFFSET) = characters as Word;
         *at(string, STRING_BYTES_OFFSET) = bytes as Word;
-        text_index::mark_unbuilt(string);
+        if text_index::bytes(bytes, characters) > 0 {
+            text_index::clear(string, string_bytes(bytes, characters));
+        }
     }
 }
 
 /// Every `bigint` that can be an immediate is one.
+#[inline]
 pub fn small_bigint(value: i64) -> Option<Word> {
     value.checked_mul(2).map(|doubled| doubled as Word | 1)
 }
 
+#[inline]
 fn as_immediate(value: &IBig) -> Option<Word> {
     i64::try_from(value).ok().and_then(small_bigint)
 }
 
+#[inline]
 pub fn small_bigint_value(pointer: Word) -> Option<i64> {
     object::is_immediate(pointer).then_some(pointer as i64 >> 1)
 }
@@ -251,6 +304,7 @@ const _: () = assert!(align_of::<IBig>() <= WORD_BYTES && align_of::<RBig>() <= 
 
 /// # Safety
 /// `pointer` is a live `bigint`, and nothing collects while the result is in use.
+#[inline]
 pub unsafe fn bigint<'a>(pointer: Word) -> Cow<'a, IBig> {
     match small_bigint_value(pointer) {
         Some(value) => Cow::Owned(value.into()),
@@ -261,24 +315,29 @@ pub unsafe fn bigint<'a>(pointer: Word) -> Cow<'a, IBig> {
 
 /// # Safety
 /// `pointer` is a live `rat`, and nothing collects while the result is in use.
+#[inline]
 pub unsafe fn rat<'a>(pointer: Word) -> &'a RBig {
     // SAFETY: the caller's promise.
     unsafe { &*at(pointer, WORD_BYTES) }
 }
 
+#[inline]
 unsafe fn is_rat(number: Word) -> bool {
     // SAFETY: the caller has a number that has not been forwarded.
     class_of(unsafe { *at(number, 0) }) == Builtin::Rat as usize
 }
 
-/// About how much memory a number owns outside its object.
+/// About how much memory a number owns outside its object. If none, it need not be dropped.
+#[inline]
 pub(super) unsafe fn owned_bytes(number: Word) -> usize {
+    // The bignum crate keeps two words in the value itself.
+    let outside = |words: &[dashu_int::Word]| if words.len() > 2 { size_of_val(words) } else { 0 };
     // SAFETY: the header says which it is.
     unsafe {
         if is_rat(number) {
-            size_of_val(rat(number).numerator().as_sign_words().1) + size_of_val(rat(number).denominator().as_words())
+            outside(rat(number).numerator().as_sign_words().1) + outside(rat(number).denominator().as_words())
         } else {
-            size_of_val(bigint(number).as_sign_words().1)
+            outside((*at::<IBig>(number, WORD_BYTES)).as_sign_words().1)
         }
     }
 }

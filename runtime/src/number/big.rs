@@ -39,12 +39,14 @@ pub fn low_bits(n: &IBig) -> i64 {
 }
 
 /// The length of the magnitude.
+#[inline]
 pub fn bits(n: &IBig) -> usize {
     let words = n.as_sign_words().1;
     words.last().map_or(0, |top| words.len() * 64 - top.leading_zeros() as usize)
 }
 
 /// Refuses an integer whose magnitude is this long.
+#[inline]
 pub fn check_bits(bits: usize) -> Result<(), Fault> {
     if bits <= MAX_BITS {
         return Ok(());

@@ -16,6 +16,8 @@ use crate::number::{float, rat};
 use crate::{Fault, Number, NumberType, Runtime, text};
 use walk::{Row, Walk};
 
+const MAX_KEPT_LINE_BYTES: usize = 1 << 16;
+
 impl Runtime {
     /// Runs an instruction that `is_runtime_call`, and gives its result, or zero if it has none. It never collects.
     ///
@@ -87,7 +89,7 @@ impl Runtime {
 
                 Concat => strings::concat(heap, a, b),
                 StringEqual => Ok(strings::equal(a, b).into()),
-                StringCompare => Ok(text(a).cmp(text(b)) as i64 as Word),
+                StringCompare => Ok(strings::compare(a, b) as i64 as Word),
                 Nth => strings::part(heap, a, text::nth_range(b as i64, object::length(a))?),
                 Slice => strings::part(heap, a, text::slice_range(b as i64, c as i64, object::length(a))?),
                 Split => strings::split(heap, a, b),
@@ -126,8 +128,11 @@ impl Runtime {
                 Shape::String => Ok(slots[0]),
                 Shape::Number(number) if number <= NumberType::Int => strings::decimal(&mut self.heap, slots[0] as i64),
                 _ => {
-                    let shown = show::show(&self.walk(shape, &[Row::of(slots)])?, shape, Row::of(slots))?;
-                    self.heap.string(&shown)
+                    let line = std::mem::take(&mut self.line);
+                    let shown = show::show(&self.walk(shape, &[Row::of(slots)])?, shape, Row::of(slots), line)?;
+                    let string = self.heap.string(&shown);
+                    self.recycle(shown);
+                    string
                 }
             }
         }
@@ -135,10 +140,28 @@ impl Runtime {
 
     #[inline(never)]
     unsafe fn print(&mut self, shape: ShapeId, slots: &[Word]) -> Result<Word, Fault> {
+        let mut line = std::mem::take(&mut self.line);
         // SAFETY: the slots are a value of this shape.
-        let mut line = unsafe { show::show(&self.walk(shape, &[Row::of(slots)])?, shape, Row::of(slots))? };
+        unsafe {
+            match self.program.shapes[shape.index()] {
+                Shape::String => line.push_str(text(slots[0])),
+                Shape::Number(number) if number <= NumberType::Int => {
+                    line.push_str(itoa::Buffer::new().format(slots[0] as i64));
+                }
+                _ => line = show::show(&self.walk(shape, &[Row::of(slots)])?, shape, Row::of(slots), line)?,
+            }
+        }
         line.push('\n');
-        self.host()?.write(&line).map(|()| 0)
+        self.host()?.write(&line)?;
+        self.recycle(line);
+        Ok(0)
+    }
+
+    fn recycle(&mut self, mut line: String) {
+        if line.capacity() <= MAX_KEPT_LINE_BYTES {
+            line.clear();
+            self.line = line;
+        }
     }
 
     #[inline(never)]
@@ -170,6 +193,7 @@ impl Runtime {
     }
 }
 
+#[inline(never)]
 unsafe fn reverse_in_place(heap: &mut Heap, mut list: Word, tail: u32) -> Word {
     let mut reversed = immediate(Tag::NIL);
     while !is_immediate(list) {

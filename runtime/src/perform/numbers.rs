@@ -2,7 +2,7 @@
 
 use crate::heap::values::{self, small_bigint, small_bigint_value};
 use crate::heap::{Heap, Word};
-use crate::number::{Arithmetic, big, rat, word};
+use crate::number::{Arithmetic, IBig, big, rat, word};
 use crate::{Fault, Number, NumberType};
 use std::cmp::Ordering;
 
@@ -12,7 +12,7 @@ pub unsafe fn big_arithmetic(heap: &mut Heap, operation: Arithmetic, a: Word, b:
         return Ok(small);
     }
     // SAFETY: both are `bigint`s.
-    heap.bigint(unsafe { big::arithmetic(operation, &values::bigint(a), &values::bigint(b))? })
+    unsafe { on_objects(heap, a, b, |a, b| big::arithmetic(operation, a, b)) }
 }
 
 #[inline]
@@ -21,7 +21,19 @@ pub unsafe fn big_remainder(heap: &mut Heap, a: Word, b: Word) -> Result<Word, F
         return Ok(small);
     }
     // SAFETY: both are `bigint`s.
-    heap.bigint(unsafe { big::remainder(&values::bigint(a), &values::bigint(b))? })
+    unsafe { on_objects(heap, a, b, big::remainder) }
+}
+
+/// Out of line, so that the path for immediates needs no frame.
+#[inline(never)]
+unsafe fn on_objects(
+    heap: &mut Heap,
+    a: Word,
+    b: Word,
+    operation: impl FnOnce(&IBig, &IBig) -> Result<IBig, Fault>,
+) -> Result<Word, Fault> {
+    // SAFETY: both are `bigint`s.
+    heap.bigint(unsafe { operation(&values::bigint(a), &values::bigint(b))? })
 }
 
 #[inline(always)]
@@ -43,11 +55,13 @@ pub unsafe fn low_bits(n: Word) -> i64 {
     small_bigint_value(n).unwrap_or_else(|| big::low_bits(&*unsafe { values::bigint(n) }))
 }
 
+#[inline(never)]
 pub unsafe fn ratio(heap: &mut Heap, a: Word, b: Word) -> Result<Word, Fault> {
     // SAFETY: both are `bigint`s.
     heap.rat(unsafe { rat::ratio(values::bigint(a).into_owned(), values::bigint(b).into_owned())? })
 }
 
+#[inline(never)]
 pub unsafe fn rat_arithmetic(heap: &mut Heap, operation: Arithmetic, a: Word, b: Word) -> Result<Word, Fault> {
     // SAFETY: both are `rat`s.
     heap.rat(unsafe { rat::arithmetic(operation, values::rat(a), values::rat(b))? })

@@ -29,9 +29,8 @@ struct Printer<'a, 'w> {
     open_arrays: FxHashSet<Word>,
 }
 
-/// The row must be a live value of this shape.
-pub unsafe fn show<'a>(walk: &Walk<'a>, shape: ShapeId, row: Row<'a>) -> Result<String, Fault> {
-    let out = String::with_capacity(32);
+/// Appends to `out`. The row must be a live value of this shape.
+pub unsafe fn show<'a>(walk: &Walk<'a>, shape: ShapeId, row: Row<'a>, out: String) -> Result<String, Fault> {
     let mut printer = Printer { walk, out, pending: SmallVec::new(), open_arrays: FxHashSet::default() };
     // SAFETY: each step holds a value of its shape.
     unsafe {

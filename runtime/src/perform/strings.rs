@@ -1,8 +1,10 @@
 //! Strings on the heap. Each pointer given to these functions must be a live string, unless it is called a list.
 
-use crate::heap::object::{field, is_immediate, length, text};
+use crate::heap::object::{field, is_immediate, length, text, text_bytes};
+use crate::heap::values::ListBuilder;
 use crate::heap::{Heap, Word, text_index};
 use crate::{Fault, text};
+use std::cmp::Ordering;
 use std::iter;
 use std::ops::Range;
 
@@ -10,24 +12,33 @@ use std::ops::Range;
 pub unsafe fn equal(a: Word, b: Word) -> bool {
     // SAFETY: both are strings.
     let (a, b) = unsafe { (text(a).as_bytes(), text(b).as_bytes()) };
-    // The first byte usually settles it, without a call.
-    a.len() == b.len() && a.first() == b.first() && (a.len() <= 1 || a == b)
+    a.len() == b.len() && order(a, b).is_eq()
 }
 
 #[inline]
-pub unsafe fn concat(heap: &mut Heap, a: Word, b: Word) -> Result<Word, Fault> {
-    // SAFETY: both are strings, and their lengths add up.
-    unsafe {
-        match (text(a), text(b)) {
-            ("", _) => Ok(b),
-            (_, "") => Ok(a),
-            (left, right) => heap.joined([left, right], left.len() + right.len(), length(a) + length(b)),
-        }
+pub unsafe fn compare(a: Word, b: Word) -> Ordering {
+    // SAFETY: both are strings.
+    unsafe { order(text(a).as_bytes(), text(b).as_bytes()) }
+}
+
+#[inline(always)]
+fn order(a: &[u8], b: &[u8]) -> Ordering {
+    // The first bytes usually settle it, without a call.
+    const INLINE_BYTES: usize = 8;
+    if let Some((x, y)) = iter::zip(a, b).take(INLINE_BYTES).find(|(x, y)| x != y) {
+        return x.cmp(y);
     }
+    if a.len().min(b.len()) <= INLINE_BYTES { a.len().cmp(&b.len()) } else { a.cmp(b) }
+}
+
+#[inline(never)]
+pub unsafe fn concat(heap: &mut Heap, a: Word, b: Word) -> Result<Word, Fault> {
+    // SAFETY: both are strings.
+    unsafe { heap.concat(a, b) }
 }
 
 /// The string must have these characters.
-#[inline]
+#[inline(never)]
 pub unsafe fn part(heap: &mut Heap, string: Word, range: Range<usize>) -> Result<Word, Fault> {
     let characters = range.len();
     // SAFETY: the caller's promise.
@@ -40,6 +51,7 @@ pub unsafe fn part(heap: &mut Heap, string: Word, range: Range<usize>) -> Result
     }
 }
 
+#[inline(never)]
 pub unsafe fn trim(heap: &mut Heap, string: Word) -> Result<Word, Fault> {
     // SAFETY: it is a string, and the result is a piece of it.
     unsafe {
@@ -48,30 +60,37 @@ pub unsafe fn trim(heap: &mut Heap, string: Word) -> Result<Word, Fault> {
     }
 }
 
+#[inline(never)]
 pub unsafe fn split(heap: &mut Heap, string: Word, separator: Word) -> Result<Word, Fault> {
-    let mut pieces = Vec::new();
+    let mut list = ListBuilder::default();
     // SAFETY: both are strings, and so is each item of the list.
     unsafe {
         text::split(text(string), text(separator)).try_for_each(|piece| {
-            pieces.push(piece_of(heap, string, piece)?);
-            heap.check_size(size_of_val(pieces.as_slice()))
+            let piece = piece_of(heap, string, piece)?;
+            list.push(heap, piece)
         })?;
-        heap.list(&pieces)
     }
+    Ok(list.finish())
 }
 
+#[inline(never)]
 pub unsafe fn join(heap: &mut Heap, list: Word, separator: Word) -> Result<Word, Fault> {
     // SAFETY: each cell holds a string and a tail, and the lengths are those of the parts.
     unsafe {
         let cell = |list: Word| (!is_immediate(list)).then_some(list);
-        let pieces = iter::successors(cell(list), |&list| cell(field(list, 1))).map(|list| field(list, 0));
+        let mut pieces = iter::successors(cell(list), |&list| cell(field(list, 1))).map(|list| field(list, 0));
+        let Some(first) = pieces.next() else { return heap.string("") };
         let between = text(separator);
-        let bytes = text::joined_size(pieces.clone().map(|piece| text(piece).len()), between.len());
-        let characters = text::joined_size(pieces.clone().map(|piece| length(piece)), length(separator));
-        heap.joined(pieces.flat_map(|piece| [between, text(piece)]).skip(1), bytes, characters)
+        let (mut bytes, mut characters) = (text_bytes(first), length(first));
+        for piece in pieces.clone() {
+            bytes = bytes.saturating_add(between.len() + text_bytes(piece));
+            characters = characters.saturating_add(length(separator) + length(piece));
+        }
+        heap.joined(iter::once(text(first)).chain(pieces.flat_map(|piece| [between, text(piece)])), bytes, characters)
     }
 }
 
+#[inline]
 pub fn decimal(heap: &mut Heap, n: i64) -> Result<Word, Fault> {
     let mut buffer = itoa::Buffer::new();
     let digits = buffer.format(n);
@@ -79,7 +98,7 @@ pub fn decimal(heap: &mut Heap, n: i64) -> Result<Word, Fault> {
     unsafe { heap.joined([digits], digits.len(), digits.len()) }
 }
 
-#[inline]
+#[inline(always)]
 unsafe fn piece_of(heap: &mut Heap, whole: Word, piece: &str) -> Result<Word, Fault> {
     // SAFETY: a piece of an ASCII string is ASCII.
     unsafe {

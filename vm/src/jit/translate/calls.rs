@@ -11,7 +11,9 @@ use cranelift_codegen::isa::CallConv;
 use std::mem::offset_of;
 use subtl_runtime::bytecode::{Kind, Op, Primitive};
 use subtl_runtime::heap::Context;
-use subtl_runtime::heap::object::{ASCII_STRING_BYTES, STRING_BYTES_OFFSET, STRING_TEXT_OFFSET, WORD_BYTES};
+use subtl_runtime::heap::object::{
+    ASCII_STRING_BYTES, IN_BUFFER, STRING_BUFFER_OFFSET, STRING_BYTES_OFFSET, STRING_TEXT_OFFSET, WORD_BYTES,
+};
 
 enum Callee {
     Direct(FuncRef),
@@ -131,15 +133,29 @@ impl Translator<'_> {
         let none = self.int(0);
         let quick_length = self.builder.ins().select(ascii, characters, none);
         let quick = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, quick_length);
-        let look_up = |this: &mut Self| {
-            let (address, flags) = (this.builder.ins().iadd(string, index), this.flags(Region::Lengths));
+        let look_up = |this: &mut Self, holder: Value| {
+            let (address, flags) = (this.builder.ins().iadd(holder, index), this.flags(Region::Lengths));
             let byte = this.builder.ins().uload8(I64, flags, address, STRING_TEXT_OFFSET as i32);
             let offset = this.builder.ins().imul_imm_s(byte, ASCII_STRING_BYTES as i64);
             this.builder.ins().iadd_imm_s(offset, this.environment.runtime.context().ascii_strings as i64)
         };
-        self.choose(quick, look_up, |this| {
-            this.mark_cold();
-            this.perform(arguments)
-        })
+        self.choose(
+            quick,
+            |this| look_up(this, string),
+            |this| {
+                let ascii_prefix = this.builder.ins().bor_imm_u(characters, IN_BUFFER as i64);
+                let is_ascii_prefix = this.builder.ins().icmp(IntCC::Equal, ascii_prefix, bytes);
+                let quick_length = this.builder.ins().select(is_ascii_prefix, characters, none);
+                let quick = this.builder.ins().icmp(IntCC::UnsignedLessThan, index, quick_length);
+                let in_buffer = |this: &mut Self| {
+                    let buffer = this.load(I64, Region::Objects, string, STRING_BUFFER_OFFSET);
+                    look_up(this, buffer)
+                };
+                this.choose(quick, in_buffer, |this| {
+                    this.mark_cold();
+                    this.perform(arguments)
+                })
+            },
+        )
     }
 }
