@@ -5,6 +5,7 @@
 pub mod check;
 pub mod coherence;
 pub mod core;
+pub mod count;
 pub mod coverage;
 pub mod derivations;
 pub mod diagnostic;

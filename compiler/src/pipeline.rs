@@ -3,6 +3,7 @@
 use crate::check::{self, Checked, Checker, Definition};
 use crate::coherence;
 use crate::core::{self, Program};
+use crate::count::Legend;
 use crate::coverage;
 use crate::diagnostic::Diagnostic;
 use crate::lower;
@@ -85,8 +86,16 @@ pub fn compile(program: &Program<'_>, naive_coercions: bool) -> Result<Verified,
 }
 
 pub fn compile_with(program: &Program<'_>, options: &lower::Options) -> Result<Verified, Vec<Diagnostic>> {
-    let code = lower::lower(program, options);
-    bytecode::verify(code).map_err(|error| internal_error(Span::NONE, &error.to_string()))
+    compile_with_legend(program, options).map(|(code, _)| code)
+}
+
+/// The legend explains the counters, if the options ask for any.
+pub fn compile_with_legend(
+    program: &Program<'_>,
+    options: &lower::Options,
+) -> Result<(Verified, Legend), Vec<Diagnostic>> {
+    let (code, legend) = lower::lower_with_legend(program, options);
+    Ok((bytecode::verify(code).map_err(|error| internal_error(Span::NONE, &error.to_string()))?, legend))
 }
 
 fn specialise<'a>(arena: &'a Arena, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {

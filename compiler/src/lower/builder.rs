@@ -78,6 +78,13 @@ impl Lowerer<'_, '_> {
         result
     }
 
+    pub(super) fn at_site<T>(&mut self, site: SiteId, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.body.site.replace(site);
+        let result = write(self);
+        self.body.site = outer;
+        result
+    }
+
     fn site(&mut self) -> SiteId {
         let span = self.body.span.filter(|_| self.body.is_users).unwrap_or(Span::NONE);
         *self.body.site.get_or_insert_with(|| self.tables.site(span, SiteId::NONE))

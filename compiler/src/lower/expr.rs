@@ -2,7 +2,7 @@
 
 use super::builder::one;
 use super::{Lowerer, Routine};
-use crate::core::{Const, Expr, ExprKind, Statement};
+use crate::core::{Const, Expr, ExprKind, Prim, Statement};
 use crate::ir::{Operand, Operands};
 use crate::types::{Ty, lookup};
 use subtl_runtime::bytecode::{Constant, Op};
@@ -44,10 +44,15 @@ impl<'a> Lowerer<'_, 'a> {
             ExprKind::Function(id, _) => Some(one(self.routine_closure(Routine::AsValue(id), &[]))),
             ExprKind::Closure(lambda) => Some(one(self.closure(lambda))),
             ExprKind::Call { callee, argument, tail } => self.call_expr(callee, argument, tail),
+            ExprKind::Prim(Prim::Downcast, [top]) => {
+                let top = self.expr(top)?;
+                let cast = |this: &mut Self| this.call_routine(Routine::Downcast(expr.ty), &top, expr.ty);
+                Some(self.marked(expr.span, (Ty::TOP, expr.ty), cast))
+            }
             ExprKind::Prim(prim, operands) => self.prim(prim, operands, expr.ty),
             ExprKind::Coerce { coercion, operand, .. } => {
                 let value = self.expr(operand)?;
-                self.coerce(coercion, value)
+                self.marked(expr.span, (operand.ty, expr.ty), |this| this.coerce(coercion, value))
             }
             ExprKind::Tuple(parts) => self.exprs(parts).map(|row| self.close(expr.ty, row)),
             ExprKind::Record(fields, rest) => self.record(expr.ty, fields, rest),

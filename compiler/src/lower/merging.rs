@@ -70,14 +70,15 @@ impl Lowerer<'_, '_> {
     /// Applies a coercion between functions, cells or arrays.
     pub(super) fn wrap_or_merge(&mut self, id: CoercionId, value: Operand) -> Option<Operand> {
         let done = self.label();
-        for (inner, direct) in self.usage.merges.get(&id).cloned().unwrap_or_default() {
+        for (maker, inner, direct) in self.merges_of(id) {
             let is_other = self.label();
             let wrapped = if let Step::Arrow { .. } = self.subtyping.coercion(inner).step {
-                let (code, tag) = (self.routine(Routine::Wrapper(inner)), self.tag_of(value));
+                let code = self.owned_by(maker, |this| this.routine(Routine::Wrapper(inner)));
+                let tag = self.tag_of(value);
                 self.require(Comparison::Equal, [tag, Operand::Int(code.0.into())], is_other);
                 self.field(value, 0, ValueType::POINTER, true)
             } else {
-                self.viewed_by(inner, value, is_other)?
+                self.owned_by(maker, |this| this.viewed_by(inner, value, is_other))?
             };
             let merged = if self.subtyping.is_free(direct) { Some(wrapped) } else { self.wrap(direct, wrapped) };
             self.yield_to(done, merged.map(one));

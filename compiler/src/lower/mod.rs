@@ -13,6 +13,7 @@ mod functions;
 mod joins;
 mod layout;
 mod lists;
+mod marking;
 mod merging;
 mod pattern;
 mod prim;
@@ -28,6 +29,7 @@ mod variables;
 mod views;
 
 use crate::core::{self, Lambda, VarId};
+use crate::count::{self, Legend, Marks};
 use crate::ir::{self, Module, Tables};
 use crate::subtype::{CoercionId, Subtyping};
 use crate::types::{Ty, Types};
@@ -35,8 +37,10 @@ use builder::Body;
 use functions::Environment;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+use subtl_runtime::Span;
 use subtl_runtime::bytecode::{self, FunctionId};
 use subtl_runtime::stack::deeper;
+pub(crate) use views::ARRAY_PREFIX;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -44,18 +48,30 @@ pub struct Options {
     pub naive_coercions: bool,
     /// The functions that become [`bytecode::Program::exports`].
     pub exports: Vec<core::FunctionId>,
+    /// Adds the counters of [`count`]. Traces then mean nothing.
+    pub counts_coercions: bool,
 }
 
 pub fn lower(program: &core::Program<'_>, options: &Options) -> bytecode::Program {
-    let mut module = to_ir(program, options);
+    lower_with_legend(program, options).0
+}
+
+/// The legend is empty unless the options ask for counters.
+pub fn lower_with_legend(program: &core::Program<'_>, options: &Options) -> (bytecode::Program, Legend) {
+    let (mut module, marks) = to_marked_ir(program, options);
     debug_assert_eq!(ir::verify(&module), Ok(()));
     crate::optimise::optimise(&mut module);
+    let legend = marks.map(|marks| count::instrument(&mut module, marks)).unwrap_or_default();
     debug_assert_eq!(ir::verify(&module), Ok(()));
-    crate::emit::emit(module)
+    (crate::emit::emit(module), legend)
 }
 
 /// Makes only the functions that the program can reach.
 pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
+    to_marked_ir(program, options).0
+}
+
+fn to_marked_ir(program: &core::Program<'_>, options: &Options) -> (Module, Option<Marks>) {
     let mut lowerer = Lowerer {
         program,
         subtyping: &program.subtyping,
@@ -71,6 +87,7 @@ pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
         routines: FxHashMap::default(),
         jobs: Vec::new(),
         body: Body::default(),
+        marking: options.counts_coercions.then(marking::Marking::default),
     };
     // The entry comes first, so that functions know which top-level `let`s are constants.
     let entry = lowerer.routine(Routine::Main);
@@ -79,13 +96,13 @@ pub fn to_ir(program: &core::Program<'_>, options: &Options) -> Module {
     while let Some(job) = lowerer.jobs.get(functions.len()).cloned() {
         lowerer.body = Body::new(FunctionId(functions.len() as u32));
         let stays_called = options.naive_coercions && lowerer.is_coercion(&job);
-        deeper(|| lowerer.build(job));
+        deeper(|| lowerer.build_marked(job));
         let mut function = ir::Function { stays_called, ..std::mem::take(&mut lowerer.body.function) };
         ir::tidy(&mut function);
         functions.push(function);
     }
     lowerer.finish_shapes();
-    Module { functions, entry, tables: lowerer.tables }
+    (Module { functions, entry, tables: lowerer.tables }, lowerer.marking.map(|marking| marking.marks))
 }
 
 struct Lowerer<'p, 'a> {
@@ -100,10 +117,12 @@ struct Lowerer<'p, 'a> {
     shapes: shape::Shapes,
     globals: FxHashMap<VarId, variables::Global>,
     local_functions: FxHashMap<VarId, (FunctionId, Rc<Environment>)>,
-    routines: FxHashMap<Routine, FunctionId>,
+    /// Only when counting does a routine have an owner.
+    routines: FxHashMap<(Routine, Option<Span>), FunctionId>,
     /// One for each function, made or still to make.
     jobs: Vec<Job<'a>>,
     body: Body,
+    marking: Option<marking::Marking>,
 }
 
 #[derive(Clone)]
@@ -135,8 +154,10 @@ enum Routine {
 
 impl<'a> Lowerer<'_, 'a> {
     fn routine(&mut self, routine: Routine) -> FunctionId {
-        let id = self.routines.get(&routine).copied().unwrap_or_else(|| self.schedule(Job::Routine(routine)));
-        self.routines.insert(routine, id);
+        let owner = self.owner_of(routine);
+        let id = self.routines.get(&(routine, owner)).copied().unwrap_or_else(|| self.schedule(Job::Routine(routine)));
+        self.routines.insert((routine, owner), id);
+        self.note_owner(id, owner);
         id
     }
 

@@ -31,7 +31,6 @@ impl<'a> Lowerer<'_, 'a> {
         Some(one(match prim {
             Prim::Not => self.flag((Comparison::Equal, [args[0], Operand::Int(0)])),
             Prim::IsNan => self.is_nan(args[0]),
-            Prim::Downcast => return Some(self.call_routine(Routine::Downcast(to), args, to)),
             Prim::Fail => return self.leave(Op::RaiseWith(Cause::Failed), args),
             Prim::Concat if from == Ty::STRING => self.primitive(Primitive::Concat, args),
             Prim::Concat => self.call_routine(Routine::Concat(self.item_of(to)), args, to)[0],

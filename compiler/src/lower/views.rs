@@ -14,7 +14,7 @@ use subtl_runtime::bytecode::{Comparison, Op, ShapeId, Tag};
 
 const REAL_ARRAY: usize = 0;
 const SNAPSHOT: usize = 1;
-const ARRAY_PREFIX: usize = 2;
+pub const ARRAY_PREFIX: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Field {
