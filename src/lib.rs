@@ -2,10 +2,12 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
 #[doc(hidden)]
 pub mod cli;
 mod derivations;
 mod files;
+mod replay;
 mod report;
 #[doc(hidden)]
 pub mod solver;

@@ -1,6 +1,7 @@
 //! What the command line accepts.
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -53,6 +54,12 @@ Examples:
   subtl coherence examples/conversions/java.sub
   subtl coherence --format html examples/conversions/java.sub > java.html")]
     Coherence(CoherenceArguments),
+    /// Time a program in every tier, and count what its conversions cost at each position
+    #[command(after_help = "\
+Examples:
+  subtl bench examples/shapes.sub
+  subtl bench --time 60 --format html examples/nbody.sub -- 100000 > nbody.html")]
+    Bench(Bench),
     /// Print a program's bytecode beside its source lines
     #[command(after_help = "Example:\n  subtl disasm examples/spectral.sub")]
     Disasm(Disasm),
@@ -164,6 +171,30 @@ pub struct CoherenceArguments {
 }
 
 #[derive(Args)]
+pub struct Bench {
+    #[command(flatten)]
+    pub input: Input,
+    /// The time for all runs together; no single run gets more than a quarter of it
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
+    pub time: Duration,
+    /// Timed runs of each mode, as far as the time allows [default: 3 to 10]
+    #[arg(long, value_name = "N")]
+    pub runs: Option<NonZeroUsize>,
+    /// Runs of each mode before those
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub warmup: NonZeroUsize,
+    /// The most memory that the program's values may take, as in 64M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_heap: Option<usize>,
+    /// How the report is written
+    #[arg(long, value_enum, default_value_t)]
+    pub format: PageFormat,
+    /// What the program's `args()` gives
+    #[arg(last = true)]
+    pub args: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct Disasm {
     #[command(flatten)]
     pub input: Input,
@@ -210,6 +241,15 @@ pub enum GraphFormat {
     /// The graph, for Graphviz
     Dot,
     /// One page that draws the graph
+    Html,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum PageFormat {
+    #[default]
+    Text,
+    Json,
+    /// One page with a chart and the annotated source
     Html,
 }
 

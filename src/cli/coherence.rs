@@ -21,10 +21,7 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
     let (accepted, sources) =
         program::accept(pipeline::analyse_types(&arena, &root, &[], &mut Disk, &Options::default()))?;
     let program = &accepted.monomorphic;
-    let reject = |errors: Vec<Diagnostic>| {
-        console::complain(&report::diagnostics(&errors, &sources, console::style()));
-        Stop::Rejected
-    };
+    let reject = |errors: Vec<Diagnostic>| program::reject(&errors, &sources);
     let mut coherence = Coherence::new(program).map_err(reject)?;
 
     let mut solver =

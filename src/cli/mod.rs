@@ -1,6 +1,7 @@
 //! The `subtl` command. Each subcommand has a file, whose `main` returns why it stopped short.
 
 mod arguments;
+mod bench;
 mod check;
 mod coherence;
 mod completions;
@@ -24,6 +25,7 @@ pub fn main() -> ExitCode {
         Command::Elaborate(input) => elaborate::main(&input),
         Command::Subtype(arguments) => subtype::main(&arguments),
         Command::Coherence(arguments) => coherence::main(&arguments),
+        Command::Bench(arguments) => bench::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
         Command::Completions { shell } => completions::main(shell),
     });

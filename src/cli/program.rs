@@ -7,13 +7,18 @@ use crate::report;
 use std::io;
 use std::path::Path;
 use subtl_compiler::check::Options;
+use subtl_compiler::diagnostic::Diagnostic;
 use subtl_compiler::pipeline::{self, Accepted, Analysis, Arena};
 use subtl_compiler::source::{SourceMap, SourceText};
 use subtl_runtime::bytecode::Verified;
 
 /// Reads and checks a program, and goes on only if it has no error.
 pub fn load<'a>(arena: &'a Arena, input: &Input) -> Outcome<(Accepted<'a>, SourceMap)> {
-    accept(pipeline::analyse(arena, &read(input)?, &[], &mut Disk, &Options::default()))
+    check(arena, &read(input)?)
+}
+
+pub fn check<'a>(arena: &'a Arena, root: &SourceText) -> Outcome<(Accepted<'a>, SourceMap)> {
+    accept(pipeline::analyse(arena, root, &[], &mut Disk, &Options::default()))
 }
 
 pub fn read(input: &Input) -> Outcome<SourceText> {
@@ -43,8 +48,10 @@ pub fn accept(analysis: Analysis<'_>) -> Outcome<(Accepted<'_>, SourceMap)> {
 }
 
 pub fn compile(accepted: &Accepted<'_>, sources: &SourceMap, coercions: Coercions) -> Outcome<Verified> {
-    pipeline::compile(&accepted.monomorphic, coercions == Coercions::Naive).map_err(|errors| {
-        console::complain(&report::diagnostics(&errors, sources, console::style()));
-        Stop::Rejected
-    })
+    pipeline::compile(&accepted.monomorphic, coercions == Coercions::Naive).map_err(|errors| reject(&errors, sources))
+}
+
+pub fn reject(errors: &[Diagnostic], sources: &SourceMap) -> Stop {
+    console::complain(&report::diagnostics(errors, sources, console::style()));
+    Stop::Rejected
 }

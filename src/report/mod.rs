@@ -1,8 +1,10 @@
 //! Diagnostics and run-time errors, as people and tools read them.
 
+pub mod bench;
 pub mod coherence;
 mod excerpt;
 mod failure;
+mod html;
 pub mod json;
 
 pub use failure::failure;
@@ -52,6 +54,10 @@ fn group<'s>(diagnostic: &'s Diagnostic, sources: &'s SourceMap) -> Group<'s> {
 /// As in `1 pair` and `2 pairs`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn left_out(count: usize, shown: usize) -> Option<String> {
+    (count > shown).then(|| format!("... and {} more, which `--format json` lists", count - shown))
 }
 
 /// Keeps users' text from driving the terminal.

@@ -40,7 +40,9 @@ impl Chains {
             let fields = [&fields[..], &[Source::Int(depth as i64)]].concat();
             tables.program.constants[index] =
                 Constant::Object { layout: chains.widen(sort, layout, tag, tables), tag, fields };
-            if let Some(&maker) = marks.owners.get(&FunctionId(tag.0)) {
+            // The optimiser leaves a constant in the table, but removes its code once nothing refers to it.
+            let is_live = !module.functions[tag.index()].name.is_empty();
+            if let Some(&maker) = marks.owners.get(&FunctionId(tag.0)).filter(|_| is_live) {
                 legend.of(maker).constant_chain = legend.of(maker).constant_chain.max(depth);
             }
         }

@@ -1,7 +1,7 @@
 //! One page with no script and nothing to fetch. Choosing a refutation colours its two paths, through CSS alone.
 
 use super::{Report, Section};
-use crate::report::printable;
+use crate::report::html::{escape, more, page};
 use subtl_compiler::coherence::{Counterexample, Pair, quoted};
 
 const MAX_CARDS: usize = 50;
@@ -23,18 +23,8 @@ impl Report<'_> {
             0 => "proved",
             _ => "tested",
         };
-        format!(
-            r#"<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Coherence of {title}</title>
-<style>
-{styles}{highlights}</style>
-</head>
-<body>
-<header><h1>Coherence of <code>{title}</code></h1><p class="verdict {mood}">{summary}</p></header>
+        let body = format!(
+            r#"<header><h1>Coherence of <code>{title}</code></h1><p class="verdict {mood}">{summary}</p></header>
 <main>
 <figure>
 <div class="drawing">{svg}</div>
@@ -45,14 +35,12 @@ impl Report<'_> {
 <section>
 {findings}</section>
 </main>
-</body>
-</html>
 "#,
             title = escape(self.title),
-            styles = include_str!("page.css"),
             summary = self.summary(),
             svg = self.svg(),
-        )
+        );
+        page(&format!("Coherence of {}", self.title), &[include_str!("page.css"), &highlights].concat(), &body)
     }
 
     fn highlight(&self, index: usize, pair: &Pair) -> String {
@@ -96,12 +84,4 @@ fn list(Section { title, entries, footnote }: &Section) -> String {
         more(entries.len(), MAX_LISTED),
         footnote.map(|text| format!("<p>{}</p>", escape(text))).unwrap_or_default()
     )
-}
-
-fn more(count: usize, shown: usize) -> String {
-    super::left_out(count, shown).map(|text| format!("<p>{text}</p>\n")).unwrap_or_default()
-}
-
-pub fn escape(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

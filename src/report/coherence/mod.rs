@@ -185,10 +185,6 @@ impl Section {
     }
 }
 
-fn left_out(count: usize, shown: usize) -> Option<String> {
-    (count > shown).then(|| format!("... and {} more, which `--format json` lists", count - shown))
-}
-
 fn grounds(verdict: &Verdict) -> String {
     match verdict {
         Verdict::Tested(inputs) => format!("on {}", counted(*inputs as usize, "input")),

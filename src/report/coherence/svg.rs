@@ -1,8 +1,8 @@
 //! The drawing of the graph. Colours are left to the page's styles.
 
-use super::html::escape;
 use super::layout::{Layout, Link, Point, layout};
 use super::{JudgedEdge, Report};
+use crate::report::html::escape;
 use std::collections::BTreeSet;
 use subtl_compiler::types::Ty;
 

@@ -1,7 +1,7 @@
 //! The report for a terminal: the worst news first, and the answer last.
 
-use super::{Report, Section, left_out};
-use crate::report::printable;
+use super::{Report, Section};
+use crate::report::{left_out, printable};
 use subtl_compiler::coherence::{Counterexample, Pair, quoted};
 
 /// Of each section. The rest are counted.

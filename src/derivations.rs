@@ -1,8 +1,6 @@
 //! Runs a program's other typing derivations on the virtual machine, each with the input that the first run had.
 
-mod replay;
-
-use replay::Recording;
+use crate::replay::Recording;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use subtl_compiler::core::Program;
@@ -34,6 +32,6 @@ pub fn explore(
         let start = Instant::now();
         let outcome = Machine::new(code, options).map_err(Failure::new).and_then(|mut machine| machine.run(&mut host));
         later_limit.get_or_insert(start.elapsed() * MAX_SLOWDOWN + GRACE);
-        Ok(Run { output: host.output, failure: outcome.err() })
+        Ok(Run { output: host.output.unwrap_or_default(), failure: outcome.err() })
     })
 }

@@ -12,43 +12,60 @@ pub struct Recording<'w> {
     lines: Tape<Result<Option<String>, Fault>>,
     files: HashMap<String, Tape<Result<String, Fault>>>,
     times: Tape<f64>,
+    /// Gives the end of the input in place of the world's lines.
+    pub has_no_lines: bool,
 }
 
 impl<'w> Recording<'w> {
     pub fn new(world: &'w mut dyn Host) -> Self {
-        Recording { world, lines: Tape::new(), files: HashMap::new(), times: Tape::new() }
+        Recording { world, lines: Tape::new(), files: HashMap::new(), times: Tape::new(), has_no_lines: false }
+    }
+
+    pub fn was_asked_for_a_line(&self) -> bool {
+        !self.lines.answers.is_empty()
     }
 
     /// The host for a new run, which `interrupt` stops.
     pub fn replay(&mut self, interrupt: Interrupt) -> Replay<'_, 'w> {
         (self.lines.position, self.times.position) = (0, 0);
         self.files.values_mut().for_each(|file| file.position = 0);
-        Replay { recording: self, output: String::new(), traffic: 0, interrupt }
+        Replay { recording: self, output: Some(String::new()), traffic: 0, interrupt }
     }
 }
 
 pub struct Replay<'r, 'w> {
     recording: &'r mut Recording<'w>,
-    pub output: String,
+    pub output: Option<String>,
     traffic: usize,
     interrupt: Interrupt,
 }
 
 impl Replay<'_, '_> {
+    /// Keeps no output, and so allows any amount.
+    pub fn muted(self) -> Self {
+        Replay { output: None, ..self }
+    }
+
     fn charge(&mut self, bytes: usize) -> Result<(), Fault> {
         self.traffic += bytes;
-        if self.traffic > MAX_TRAFFIC_BYTES { Err(Cause::OutOfMemory.into()) } else { Ok(()) }
+        if self.traffic > MAX_TRAFFIC_BYTES {
+            Err(Fault::new(Cause::OutOfMemory, "the run reads or writes more than can be recorded"))
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl Host for Replay<'_, '_> {
     fn write(&mut self, text: &str) -> Result<(), Fault> {
-        self.charge(text.len()).map(|()| self.output.push_str(text))
+        let Some(output) = &mut self.output else { return Ok(()) };
+        output.push_str(text);
+        self.charge(text.len())
     }
 
     fn read_line(&mut self) -> Result<Option<String>, Fault> {
-        let Recording { world, lines, .. } = self.recording;
-        let line = lines.next(|| world.read_line())?;
+        let Recording { world, lines, has_no_lines, .. } = self.recording;
+        let line = lines.next(|| if *has_no_lines { Ok(None) } else { world.read_line() })?;
         self.charge(size_of_val(&line) + line.as_ref().map_or(0, String::len)).map(|()| line)
     }
 
