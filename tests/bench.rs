@@ -59,7 +59,7 @@ fn a_list_is_one_execution_and_pays_for_its_copy() {
          for i in 0..7 { kept[i] = lists[i]; }
          print(kept);",
     );
-    assert_eq!(report["positions"][0]["coercions"], json!([{"from": "List[nat]", "to": "List[float]"}]));
+    assert_eq!(report["positions"][0]["coercions"], json!([{"from": "List[int]", "to": "List[float]"}]));
     for mode in ["optimized", "naive"] {
         let [executions, uses, bytes, chain] = counts(&report, 2, mode);
         assert_eq!([executions, uses, chain], [7, 0, 0]);
