@@ -6,7 +6,7 @@ pub mod heap;
 pub mod host;
 pub mod number;
 pub mod number_type;
-mod perform;
+pub mod perform;
 pub mod size;
 pub mod span;
 pub mod stack;

@@ -7,7 +7,7 @@ use crate::Fault;
 
 pub(super) const MIN_NURSERY_BYTES: usize = 512 << 10;
 /// The nursery grows to this while much of it survives, and further in proportion to the heap.
-const ROOMY_NURSERY_BYTES: usize = 8 << 20;
+const ROOMY_NURSERY_BYTES: usize = 4 << 20;
 const MAX_NURSERY_BYTES: usize = 64 << 20;
 /// Every collection scans the whole stack, so a deep one must make collections rarer.
 pub(super) const NURSERY_BYTES_PER_FRAME: usize = 64;
@@ -110,7 +110,7 @@ impl Heap {
     /// Gives the size of the next nursery: a large one lets more die, and a small one stays in the cache.
     fn resize_nursery(&mut self, young_bytes: usize, promoted: Option<usize>) -> usize {
         let current = self.context.nursery_bytes;
-        let roomy = (self.size() / 4).clamp(ROOMY_NURSERY_BYTES, MAX_NURSERY_BYTES).min(self.options.max_bytes / 4);
+        let roomy = (self.size() / 3).clamp(ROOMY_NURSERY_BYTES, MAX_NURSERY_BYTES).min(self.options.max_bytes / 4);
         let for_survivors = match promoted {
             // A collection that came early says little.
             Some(_) if young_bytes < current / 2 => current,
@@ -120,9 +120,10 @@ impl Heap {
         };
         let least = MIN_NURSERY_BYTES.max(self.largest_layout_bytes).max(self.frames * NURSERY_BYTES_PER_FRAME);
         let wanted = for_survivors.max(least).next_power_of_two();
+        // Pages cost nothing until they are touched, so it is replaced once and then grows in place.
         // Without memory for a larger nursery, this one still serves.
         if wanted > self.nursery.bytes()
-            && let Ok(larger) = Region::new(wanted.max(ROOMY_NURSERY_BYTES))
+            && let Ok(larger) = Region::new(wanted.max(MAX_NURSERY_BYTES))
         {
             self.nursery = larger;
         }

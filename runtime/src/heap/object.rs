@@ -11,6 +11,8 @@
 //! | string as a prefix | header | characters | the length in bytes plus [`IN_BUFFER`], then a buffer, whose text lies where a string's does |
 //! | `bigint`, `rat` | header | the bignum crate's value, dropped when the object dies | |
 //!
+//! Every string of one byte is one of the context's `ascii_strings`, so two such are equal only if they are one object.
+//!
 //! A header's high half is the tag. Its low half is the object's class above [`FLAG_BITS`] bits of the collector's.
 
 use crate::bytecode::{ElementId, LayoutId, Program, Storage, Tag};

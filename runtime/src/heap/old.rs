@@ -2,6 +2,7 @@
 //!
 //! A major collection marks their objects where they lie, so it needs no second copy of the heap. It frees the chunks
 //! in which nothing lives, and notes those in which little does; the next one copies their survivors out.
+//! While little lives at all, it copies everything, which frees every chunk at once.
 
 use super::Word;
 use super::object::WORD_BYTES;
@@ -9,8 +10,8 @@ use super::space::Region;
 use crate::Fault;
 use std::collections::VecDeque;
 
-const CHUNK_BYTES: usize = 4 << 20;
-const DENSE_BYTES: usize = CHUNK_BYTES / 3 * 2;
+const MIN_CHUNK_BYTES: usize = 2 << 20;
+const LITTLE_LIVE_BYTES: usize = 4 << 20;
 const BYTES_PER_MARK_WORD: usize = WORD_BYTES * u64::BITS as usize;
 
 pub struct OldSpace {
@@ -22,6 +23,10 @@ pub struct OldSpace {
     closed_bytes: usize,
     /// Those that have been touched come last, and are used first.
     spare: VecDeque<Region>,
+    /// A power of two.
+    chunk_bytes: usize,
+    /// Whether the next major collection copies every object.
+    copies_all: bool,
     /// What each chunk is sure to hold, given the largest object.
     capacity: usize,
 }
@@ -36,13 +41,13 @@ struct Chunk {
 impl Chunk {
     /// The most that a major collection would copy out, if it would not mark in place.
     fn bytes_to_evacuate(&self) -> Option<usize> {
-        self.live_bytes.filter(|&live| live < DENSE_BYTES)
+        self.live_bytes.filter(|&live| live < self.region.bytes() / 3 * 2)
     }
 }
 
 impl OldSpace {
     pub fn new(largest_object: usize) -> OldSpace {
-        let capacity = CHUNK_BYTES - largest_object;
+        let chunk_bytes = MIN_CHUNK_BYTES.max((2 * largest_object).next_power_of_two());
         OldSpace {
             bump: 0,
             limit: 0,
@@ -50,7 +55,9 @@ impl OldSpace {
             closed: Vec::new(),
             closed_bytes: 0,
             spare: VecDeque::new(),
-            capacity,
+            chunk_bytes,
+            copies_all: true,
+            capacity: chunk_bytes - largest_object,
         }
     }
 
@@ -61,13 +68,16 @@ impl OldSpace {
     }
 
     pub fn bytes_to_evacuate(&self) -> usize {
+        if self.copies_all {
+            return self.bytes();
+        }
         self.closed.iter().filter_map(Chunk::bytes_to_evacuate).sum()
     }
 
     /// Makes sure that so many bytes can be allocated, since a collection cannot stop half way.
     pub fn reserve(&mut self, bytes: usize) -> Result<(), Fault> {
         while self.spare.len() < bytes.div_ceil(self.capacity) {
-            self.spare.push_front(Region::new(CHUNK_BYTES)?);
+            self.spare.push_front(Region::new(self.chunk_bytes)?);
         }
         Ok(())
     }
@@ -110,7 +120,7 @@ impl OldSpace {
         self.close_chunk();
         self.closed_bytes = 0;
         let (evacuated, mut staying): (_, Vec<_>) =
-            self.closed.drain(..).partition(|chunk| chunk.bytes_to_evacuate().is_some());
+            self.closed.drain(..).partition(|chunk| self.copies_all || chunk.bytes_to_evacuate().is_some());
         staying.sort_unstable_by_key(|chunk| chunk.region.start());
         let marks = |chunk: &Chunk| Marks {
             start: chunk.region.start(),
@@ -121,13 +131,13 @@ impl OldSpace {
         let base = marks.first().map_or(0, |first| first.start);
         let mut directory = Vec::new();
         for (index, chunk) in (0..).zip(&marks) {
-            directory.resize((chunk.start - base).div_ceil(CHUNK_BYTES) + 1, index);
+            directory.resize((chunk.start - base).div_ceil(self.chunk_bytes) + 1, index);
         }
-        Census { marks, staying, evacuated, base, directory }
+        Census { marks, staying, evacuated, base, directory, chunk_bits: self.chunk_bytes.ilog2() }
     }
 
     /// Takes the chunks back, and gives the bytes of all live objects.
-    pub fn end_census(&mut self, census: Census, poison: bool) -> usize {
+    pub fn end_census(&mut self, census: Census, stress: bool) -> usize {
         let (mut live_bytes, mut empty) = (self.bytes(), census.evacuated);
         for (chunk, marks) in census.staying.into_iter().zip(census.marks) {
             live_bytes += marks.live_bytes;
@@ -137,11 +147,13 @@ impl OldSpace {
             }
         }
         for Chunk { mut region, filled_bytes, .. } in empty {
-            if poison {
+            if stress {
                 region.poison(region.start()..region.start() + filled_bytes);
             }
             self.spare.push_back(region);
         }
+        // Under stress even small programs try marking; their chunks are sparse, so they are copied in turn.
+        self.copies_all = !stress && live_bytes < LITTLE_LIVE_BYTES;
         live_bytes
     }
 
@@ -157,9 +169,10 @@ pub struct Census {
     /// These two are in step, and in order of address.
     staying: Vec<Chunk>,
     marks: Vec<Marks>,
-    /// For each `CHUNK_BYTES` of addresses from `base`, the first of the two chunks that may lie there.
+    /// For each chunk's worth of addresses from `base`, the first of the two chunks that may lie there.
     directory: Vec<u32>,
     base: usize,
+    chunk_bits: u32,
 }
 
 pub struct Marks {
@@ -173,9 +186,10 @@ impl Census {
     /// The marks of an object's chunk, unless the object is to be copied.
     #[inline(always)]
     pub fn marks_for(&mut self, object: Word) -> Option<&mut Marks> {
-        let first = *self.directory.get((object as usize).wrapping_sub(self.base) / CHUNK_BYTES)? as usize;
-        let index = first + usize::from(object as usize >= self.marks[first].start + CHUNK_BYTES);
-        self.marks.get_mut(index).filter(|marks| (object as usize).wrapping_sub(marks.start) < CHUNK_BYTES)
+        let chunk_bytes = 1 << self.chunk_bits;
+        let first = *self.directory.get((object as usize).wrapping_sub(self.base) >> self.chunk_bits)? as usize;
+        let index = first + usize::from(object as usize >= self.marks[first].start + chunk_bytes);
+        self.marks.get_mut(index).filter(|marks| (object as usize).wrapping_sub(marks.start) < chunk_bytes)
     }
 }
 

@@ -8,6 +8,7 @@ use super::space::prefetch;
 
 /// How many slots before its turn an object is fetched into the cache.
 const LOOKAHEAD: usize = 8;
+const MARK_AHEAD_BYTES: Word = 1024;
 
 /// A slot, and the original that it points at.
 type Edge = (*mut Word, Word);
@@ -107,6 +108,8 @@ impl<'a> Tracer<'a> {
             let next = unsafe {
                 let header: Word = *at(original, 0);
                 if MAJOR && let Some(marks) = self.census.as_mut().and_then(|census| census.marks_for(original)) {
+                    // Copying laid objects out in the order in which they are reached.
+                    prefetch(original + MARK_AHEAD_BYTES);
                     if marks.mark(original) {
                         None
                     } else {

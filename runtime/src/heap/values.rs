@@ -85,12 +85,12 @@ impl Heap {
         as_immediate(&value).map_or_else(|| self.number(BIGINT, value), Ok)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rat(&mut self, value: RBig) -> Result<Word, Fault> {
         self.number(RAT, value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn number<T>(&mut self, header: Word, value: T) -> Result<Word, Fault> {
         let number = self.allocate(header, WORD_BYTES + size_of::<T>().next_multiple_of(WORD_BYTES))?;
         // SAFETY: the class has room for a `T` after the header.
@@ -328,7 +328,7 @@ unsafe fn is_rat(number: Word) -> bool {
 }
 
 /// About how much memory a number owns outside its object. If none, it need not be dropped.
-#[inline]
+#[inline(always)]
 pub(super) unsafe fn owned_bytes(number: Word) -> usize {
     // The bignum crate keeps two words in the value itself.
     let outside = |words: &[dashu_int::Word]| if words.len() > 2 { size_of_val(words) } else { 0 };

@@ -4,6 +4,7 @@ use super::{Arithmetic, IBig, RBig, Rounding, big};
 use crate::{Cause, Fault};
 use dashu_base::{BitTest, DivRem, Gcd, Sign, UnsignedAbs};
 use dashu_ratio::Relaxed;
+use std::cmp::Ordering;
 
 /// Lower than [`big::MAX_BITS`], since the time to reduce a fraction grows as the square of its shorter part.
 pub const MAX_DENOMINATOR_BITS: usize = 1 << 21;
@@ -33,8 +34,8 @@ pub fn ratio(numerator: IBig, denominator: IBig) -> Result<RBig, Fault> {
 }
 
 /// `None` if the denominator is zero.
-#[inline]
-fn word_ratio(numerator: i64, denominator: i64) -> Option<RBig> {
+#[inline(always)]
+pub fn word_ratio(numerator: i64, denominator: i64) -> Option<RBig> {
     let sign = Sign::from(numerator != 0 && (numerator ^ denominator) < 0);
     let (numerator, denominator) = (numerator.unsigned_abs(), denominator.unsigned_abs());
     let common = match denominator {
@@ -51,13 +52,25 @@ fn word_ratio(numerator: i64, denominator: i64) -> Option<RBig> {
 /// `None` if anything on the way outgrows a word, or the divisor is zero.
 #[inline]
 fn on_words(operation: Arithmetic, left: &RBig, right: &RBig) -> Option<RBig> {
-    let parts = |q: &RBig| Some((i64::try_from(q.numerator()).ok()?, i64::try_from(q.denominator()).ok()?));
-    let ((a, b), (c, d)) = (parts(left)?, parts(right)?);
+    let ((a, b), (c, d)) = (words(left)?, words(right)?);
     match operation {
         Arithmetic::Add => word_ratio(a.checked_mul(d)?.checked_add(c.checked_mul(b)?)?, b.checked_mul(d)?),
         Arithmetic::Subtract => word_ratio(a.checked_mul(d)?.checked_sub(c.checked_mul(b)?)?, b.checked_mul(d)?),
         Arithmetic::Multiply => word_ratio(a.checked_mul(c)?, b.checked_mul(d)?),
         Arithmetic::Divide => word_ratio(a.checked_mul(d)?, b.checked_mul(c)?),
+    }
+}
+
+/// The numerator and the denominator, if each fits a word.
+#[inline(always)]
+fn words(q: &RBig) -> Option<(i64, i64)> {
+    Some((i64::try_from(q.numerator()).ok()?, i64::try_from(q.denominator()).ok()?))
+}
+
+pub fn compare(left: &RBig, right: &RBig) -> Ordering {
+    match (words(left), words(right)) {
+        (Some((a, b)), Some((c, d))) => (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))),
+        _ => left.cmp(right),
     }
 }
 

@@ -1,9 +1,9 @@
-//! The instructions that both tiers hand to the runtime.
+//! The instructions that both tiers hand to the runtime. A tier may also call [`numbers`] and [`strings`] directly.
 
 mod equal;
-mod numbers;
+pub mod numbers;
 mod show;
-mod strings;
+pub mod strings;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -82,7 +82,7 @@ impl Runtime {
                 Rat(operation) => numbers::rat_arithmetic(heap, operation, a, b),
                 RatNegate => numbers::negate(heap, NumberType::Rat, a),
                 RatAbs => numbers::abs(heap, NumberType::Rat, a),
-                RatCompare => Ok(values::rat(a).cmp(values::rat(b)) as i64 as Word),
+                RatCompare => Ok(rat::compare(values::rat(a), values::rat(b)) as i64 as Word),
                 RatToInt(rounding) => Ok(rat::to_int(values::rat(a), rounding)? as Word),
                 Numerator => heap.bigint(values::rat(a).numerator().clone()),
                 Denominator => heap.bigint(values::rat(a).denominator().clone().into()),

@@ -1,9 +1,11 @@
 //! `bigint`s and `rat`s on the heap. Each pointer given to these functions must be a live number of the type named.
 
+#![expect(clippy::missing_safety_doc, reason = "the module states it for all")]
+
 use crate::heap::values::{self, small_bigint, small_bigint_value};
 use crate::heap::{Heap, Word};
 use crate::number::{Arithmetic, IBig, big, rat, word};
-use crate::{Fault, Number, NumberType};
+use crate::{Cause, Fault, Number, NumberType};
 use std::cmp::Ordering;
 
 #[inline]
@@ -57,6 +59,9 @@ pub unsafe fn low_bits(n: Word) -> i64 {
 
 #[inline(never)]
 pub unsafe fn ratio(heap: &mut Heap, a: Word, b: Word) -> Result<Word, Fault> {
+    if let (Some(a), Some(b)) = (small_bigint_value(a), small_bigint_value(b)) {
+        return heap.rat(rat::word_ratio(a, b).ok_or(Cause::DivisionByZero)?);
+    }
     // SAFETY: both are `bigint`s.
     heap.rat(unsafe { rat::ratio(values::bigint(a).into_owned(), values::bigint(b).into_owned())? })
 }

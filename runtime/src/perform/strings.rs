@@ -1,5 +1,7 @@
 //! Strings on the heap. Each pointer given to these functions must be a live string, unless it is called a list.
 
+#![expect(clippy::missing_safety_doc, reason = "the module states it for all")]
+
 use crate::heap::object::{field, is_immediate, length, text, text_bytes};
 use crate::heap::values::ListBuilder;
 use crate::heap::{Heap, Word, text_index};

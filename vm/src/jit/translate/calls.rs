@@ -80,6 +80,8 @@ impl Translator<'_> {
         let instruction = self.instruction();
         let mut result = match instruction.op {
             Op::Primitive(Primitive::Nth) => self.nth(arguments),
+            Op::Primitive(Primitive::StringEqual) => self.string_equal(arguments),
+            Op::Primitive(Primitive::StringCompare) => self.string_compare(arguments),
             _ => self.perform(arguments),
         };
         let effects = instruction.op.effects();

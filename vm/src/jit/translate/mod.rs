@@ -7,6 +7,7 @@ mod flow;
 mod locals;
 mod memory;
 mod slow_paths;
+mod strings;
 
 use super::frames::{CallPoint, Request};
 use super::linker::Linker;
