@@ -21,4 +21,4 @@ static long count(long *columns, long size, long row) {
     return found;
 }
 
-int main(void) { printf("%ld\n", count(calloc(11, sizeof(long)), 11, 0)); }
+int main(void) { printf("%ld\n", count(calloc(12, sizeof(long)), 12, 0)); }

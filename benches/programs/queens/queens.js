@@ -18,4 +18,4 @@ function count(columns, row) {
   return found;
 }
 
-console.log(count(new Int32Array(11), 0));
+console.log(count(new Int32Array(12), 0));

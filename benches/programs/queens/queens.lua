@@ -20,4 +20,4 @@ local function count(columns, size, row)
   return found
 end
 
-print(count({}, 11, 1))
+print(count({}, 12, 1))

@@ -17,4 +17,4 @@ let rec count columns row =
     !found
   end
 
-let () = Printf.printf "%d\n" (count (Array.make 11 0) 0)
+let () = Printf.printf "%d\n" (count (Array.make 12 0) 0)
