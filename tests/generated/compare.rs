@@ -8,7 +8,7 @@ use subtl_compiler::core::{self, Program};
 use subtl_compiler::diagnostic::Diagnostic;
 use subtl_compiler::pipeline::{self, Accepted, Arena};
 use subtl_compiler::source::{Loader, SourceText};
-use subtl_compiler::{check, eval, print};
+use subtl_compiler::{check, eval, lower, print};
 use subtl_runtime::host::CapturingHost;
 use subtl_runtime::{Cause, Failure};
 use subtl_vm::{Machine, Options, Tier};
@@ -71,10 +71,24 @@ pub fn examine(source: &str, seed: u64, tally: &mut Tally) -> Result<(), Fault> 
         }
     }
 
+    stage("counting", || count(program, seed & 1 == 1, &expected))?;
     stage("elaborate", || {
         let explicit = accept(&arena, &print::elaborate(program), true)?;
         evaluate(&explicit.monomorphic)?.without_positions().must_equal(&expected.without_positions())
     })
+}
+
+/// The counters of `subtl bench` change no result, though their marks take the place of the trace.
+fn count(program: &Program<'_>, naive_coercions: bool, expected: &Outcome) -> Result<(), Fault> {
+    let options = lower::Options { naive_coercions, counts_coercions: true, ..lower::Options::default() };
+    let code = pipeline::compile_with(program, &options).map_err(|errors| rejection(&errors[0], ""))?;
+    let options = Options { tier: Tier::Vm, timeout: Some(MAX_TIME), ..Options::default() };
+    let mut machine = Machine::new(Arc::new(code), options).expect("a machine starts");
+    let untraced = |Outcome { output, failure }: &Outcome| Outcome {
+        output: output.clone(),
+        failure: failure.as_ref().map(|failure| Failure::new(failure.fault.clone())),
+    };
+    untraced(&Outcome::of(|host| machine.run(host))).must_equal(&untraced(expected))
 }
 
 /// Names the stage in any fault of it, and makes a fault of a panic.
