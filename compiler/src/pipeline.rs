@@ -144,6 +144,6 @@ fn in_reading_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
         diagnostics.retain(Diagnostic::is_error);
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-    diagnostics.dedup();
+    diagnostics.dedup_by(|next, first| (next.span, &next.message) == (first.span, &first.message));
     diagnostics
 }
