@@ -95,8 +95,10 @@ impl Schedule {
 
     /// Announces a run, and gives the time that it may take.
     fn start(&self, name: impl ToString) -> Duration {
-        self.bar.inc(1);
         self.bar.set_message(name.to_string());
+        self.bar.inc(1);
+        // Otherwise a slow run could show the name of a quick one before it.
+        self.bar.force_draw();
         self.time_left() / FIRST_RUN_SHARE
     }
 }

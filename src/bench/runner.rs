@@ -49,7 +49,11 @@ impl Mode {
 
 impl fmt::Display for Mode {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}, {}", self.tier(), self.coercions())
+        if self.tier.is_some() {
+            write!(out, "{} ({})", self.tier(), self.coercions())
+        } else {
+            out.write_str(self.tier())
+        }
     }
 }
 

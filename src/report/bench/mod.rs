@@ -76,7 +76,7 @@ impl<'r> Report<'r> {
     /// Whatever keeps a figure from being taken at its word.
     fn notes(&self) -> Vec<String> {
         let Measurements { timings, optimised, naive } = self.measurements;
-        let counting = [("counting, optimized", optimised), ("counting, naive", naive)];
+        let counting = [("counting (optimized)", optimised), ("counting (naive)", naive)];
         let timed = timings.iter().map(|timing| (timing.mode.to_string(), &timing.ending));
         let runs: Vec<_> = timed.chain(counting.map(|(name, counts)| (name.to_owned(), &counts.ending))).collect();
         let mut causes = Vec::new();
@@ -85,7 +85,7 @@ impl<'r> Report<'r> {
         }
         let stopped = |cause: Cause| {
             let names: Vec<_> = runs.iter().filter(|run| run.1.cause() == Some(cause)).map(|run| &*run.0).collect();
-            let who = if names.len() == runs.len() { "every run".to_owned() } else { names.join("; ") };
+            let who = if names.len() == runs.len() { "every run".to_owned() } else { names.join(", ") };
             let why = match cause {
                 Cause::Timeout => "Cut short (`--time` allows longer)".to_owned(),
                 Cause::Interrupted => "Cut short (too many readings of the clock to record)".to_owned(),
