@@ -60,19 +60,34 @@ pub fn concat(left: &str, right: &str) -> Result<String, Fault> {
 
 /// The pieces between separators, empty ones too. An empty separator gives each character.
 pub fn split<'a>(text: &'a str, separator: &'a str) -> impl Iterator<Item = &'a str> {
-    // Pieces are mostly short, and then a plain loop finds one byte sooner than a search that needs setting up.
-    let by_byte = (separator.len() == 1).then(|| {
-        let (wanted, mut rest) = (separator.as_bytes()[0], Some(text));
-        std::iter::from_fn(move || {
-            let text = rest?;
-            let end = text.bytes().position(|byte| byte == wanted);
-            rest = end.map(|end| &text[end + 1..]);
-            Some(&text[..end.unwrap_or(text.len())])
-        })
-    });
-    let by_text = by_byte.is_none().then(|| text.split(separator));
-    let by_text = by_text.into_iter().flatten().filter(|piece| !piece.is_empty() || !separator.is_empty());
-    by_byte.into_iter().flatten().chain(by_text)
+    match separator.as_bytes() {
+        &[byte] => Pieces::AtByte(Some(text), byte),
+        _ => Pieces::AtText(text.split(separator), separator.is_empty()),
+    }
+}
+
+enum Pieces<'a> {
+    /// What is left. Pieces are mostly short, so a plain loop finds the byte sooner than a search that needs setting up.
+    AtByte(Option<&'a str>, u8),
+    /// With whether to drop empty pieces.
+    AtText(std::str::Split<'a, &'a str>, bool),
+}
+
+impl<'a> Iterator for Pieces<'a> {
+    type Item = &'a str;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<&'a str> {
+        match self {
+            Pieces::AtByte(rest, separator) => {
+                let text = (*rest)?;
+                let end = text.bytes().position(|byte| byte == *separator);
+                *rest = end.map(|end| &text[end + 1..]);
+                Some(&text[..end.unwrap_or(text.len())])
+            }
+            Pieces::AtText(pieces, drops_empty) => pieces.find(|piece| !(*drops_empty && piece.is_empty())),
+        }
+    }
 }
 
 pub fn join<'a>(pieces: impl IntoIterator<Item = &'a str>, separator: &str) -> Result<String, Fault> {

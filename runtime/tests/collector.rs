@@ -44,6 +44,45 @@ fn collections_keep_the_shape_and_contents_of_all_that_is_reachable() {
     }
 }
 
+#[test]
+fn every_slot_is_remembered_when_very_many_stores_come_between_collections() {
+    const LENGTH: usize = 100_000;
+    let mut world = World::new(false);
+    let (heap, program) = (&mut world.runtime.heap, &world.runtime.program);
+    let header = object::array_header(program, ElementId(0));
+    // SAFETY: the array has this many pointers, and is a root when the collection comes.
+    unsafe {
+        let array = heap.array(header, &program.elements[0], LENGTH as i64, &[]).unwrap();
+        let young = heap.string("young").unwrap();
+        (0..LENGTH).for_each(|step| heap.store(child(array, step * 7919 % LENGTH), young));
+        (world.roots[0].0, world.roots[1].0) = (array, young);
+        world.collect(0);
+        assert_ne!(world.roots[1].0, young);
+        assert!((0..LENGTH).all(|index| *child(array, index) == world.roots[1].0));
+    }
+}
+
+#[test]
+fn a_blank_array_in_the_block_of_a_dead_one_is_blank() {
+    const LENGTH: usize = 20_000;
+    let mut world = World::new(false);
+    let mut addresses = FxHashMap::default();
+    let mut reuses = 0;
+    for round in 0..200 {
+        let (heap, program) = (&mut world.runtime.heap, &world.runtime.program);
+        let fill = if round % 3 == 0 { 0 } else { object::immediate(Tag::NIL) };
+        let header = object::array_header(program, ElementId(0));
+        // SAFETY: the array has this many pointers, and is read before the collection.
+        unsafe {
+            let array = heap.array(header, &program.elements[0], LENGTH as i64, &[fill]).unwrap();
+            assert!((0..LENGTH).all(|index| *child(array, index) == fill));
+            reuses += usize::from(addresses.insert(array, fill).is_some_and(|earlier| earlier != 0 && fill == 0));
+        }
+        world.collect(0);
+    }
+    assert!(reuses > 0);
+}
+
 impl World {
     const MAX_BYTES: usize = 8 << 20;
 
@@ -78,6 +117,11 @@ impl World {
                         heap.array(header, &program.elements[0], length as i64, &[a]).unwrap(),
                         Node::Array(vec![a_node; length]),
                     )
+                }
+                (3, Node::String(start)) if start.len() < 100_000 => {
+                    let rest = ["x", "é"][rng.usize(..2)].repeat(length);
+                    let (text, rest) = ([start.as_str(), &rest].concat(), heap.string(&rest).unwrap());
+                    (heap.concat(a, rest).unwrap(), Node::String(text))
                 }
                 (choice @ 5.., Node::Pair(children) | Node::Array(children)) => {
                     let index = rng.usize(..children.len());

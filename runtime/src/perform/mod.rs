@@ -197,12 +197,25 @@ impl Runtime {
 unsafe fn reverse_in_place(heap: &mut Heap, mut list: Word, tail: u32) -> Word {
     let mut reversed = immediate(Tag::NIL);
     while !is_immediate(list) {
-        let slot = at::<Word>(list, field_offset(tail));
+        let slot = |cell| at::<Word>(cell, field_offset(tail));
         // SAFETY: the caller has a list whose tails are in this field, and whose cells are not constants.
         unsafe {
-            let rest = *slot;
-            heap.store(slot, reversed);
+            let rest = *slot(list);
+            heap.store(slot(list), reversed);
+            let stride = list.wrapping_sub(rest);
             (reversed, list) = (list, rest);
+            // Young cells need no barrier, and mostly lie evenly apart. A step by that distance does not wait for a load.
+            let (start, bytes) = (heap.context.nursery_start as Word, heap.context.nursery_bytes as Word);
+            while !is_immediate(list) && list.wrapping_sub(start) < bytes {
+                let guess = list.wrapping_sub(stride);
+                let rest = slot(list).replace(reversed);
+                reversed = list;
+                if rest != guess {
+                    list = rest;
+                    break;
+                }
+                list = guess;
+            }
         }
     }
     reversed

@@ -67,10 +67,10 @@ pub unsafe fn split(heap: &mut Heap, string: Word, separator: Word) -> Result<Wo
     let mut list = ListBuilder::default();
     // SAFETY: both are strings, and so is each item of the list.
     unsafe {
-        text::split(text(string), text(separator)).try_for_each(|piece| {
+        for piece in text::split(text(string), text(separator)) {
             let piece = piece_of(heap, string, piece)?;
-            list.push(heap, piece)
-        })?;
+            list.push(heap, piece)?;
+        }
     }
     Ok(list.finish())
 }
