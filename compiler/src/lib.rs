@@ -11,6 +11,7 @@ pub mod derivations;
 pub mod diagnostic;
 pub mod emit;
 pub mod eval;
+pub mod fusion;
 pub mod ir;
 pub mod lower;
 pub mod mono;

@@ -6,6 +6,7 @@ use crate::core::{self, Program};
 use crate::count::Legend;
 use crate::coverage;
 use crate::diagnostic::Diagnostic;
+use crate::fusion;
 use crate::lower;
 use crate::mono;
 use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
@@ -94,7 +95,9 @@ pub fn compile_with_legend(
     program: &Program<'_>,
     options: &lower::Options,
 ) -> Result<(Verified, Legend), Vec<Diagnostic>> {
-    let (code, legend) = lower::lower_with_legend(program, options);
+    let fused = if options.naive_coercions { None } else { fusion::fuse(program) };
+    fused.iter().try_for_each(verify_in_debug_builds)?;
+    let (code, legend) = lower::lower_with_legend(fused.as_ref().unwrap_or(program), options);
     Ok((bytecode::verify(code).map_err(|error| internal_error(Span::NONE, &error.to_string()))?, legend))
 }
 

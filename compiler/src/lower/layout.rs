@@ -11,7 +11,7 @@ use subtl_runtime::bytecode::{Element, ElementId, Storage, Tag};
 use subtl_runtime::stack::deeper;
 
 /// A tuple or record with more leaves than this is boxed. A `()` counts, so no type is flat and yet huge.
-const MAX_FLAT: usize = 12;
+pub const MAX_FLAT: usize = 12;
 /// A boxed argument is passed as its parts, unless they have more slots than this.
 const MAX_SPREAD: usize = 32;
 

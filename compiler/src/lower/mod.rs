@@ -35,6 +35,7 @@ use crate::subtype::{CoercionId, Subtyping};
 use crate::types::{Ty, Types};
 use builder::Body;
 use functions::Environment;
+pub(crate) use layout::MAX_FLAT;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use subtl_runtime::Span;
