@@ -15,8 +15,7 @@ const SHARED: &str = "
 /// By optimised code, and with naive coercions.
 fn allocated(source: &str) -> [u64; 2] {
     let source = format!("{SHARED}\n{source}");
-    let finished =
-        subtl(&["bench", "--runs", "1", "--warmup", "0", "--time", "600", "--format", "json", "-e", &source]);
+    let finished = subtl(&["bench", "--runs", "1", "--time", "600", "--format", "json", "-e", &source]);
     assert_eq!(finished.code, Some(0), "{}", finished.err);
     let report: Value = serde_json::from_str(&finished.out).expect("a report");
     [0, 1].map(|mode| report["timings"][mode]["allocated_bytes"].as_u64().expect("a count"))
@@ -75,7 +74,7 @@ fn a_producer_makes_converted_items() {
 
 #[test]
 fn a_converted_literal_is_a_constant() {
-    costs_no_more("assert(([1, 2, 3] as List[int] as List[float]) != []);", "");
+    assert_eq!(allocated("print([1, 2, 3] as List[int] as List[float]);")[0], allocated("print([1.0, 2.0, 3.0]);")[0]);
 }
 
 #[test]
