@@ -1,6 +1,7 @@
 //! The instructions that both tiers hand to the runtime. A tier may also call [`numbers`] and [`strings`] directly.
 
 mod equal;
+mod floats;
 pub mod numbers;
 mod show;
 pub mod strings;
@@ -12,7 +13,7 @@ mod walk;
 use crate::bytecode::{Op, Primitive, Shape, ShapeId, Tag};
 use crate::heap::object::{self, at, field_offset, immediate, is_immediate, text};
 use crate::heap::{Heap, Word, values};
-use crate::number::{float, rat};
+use crate::number::rat;
 use crate::{Fault, Number, NumberType, Runtime, text};
 use walk::{Row, Walk};
 
@@ -58,14 +59,9 @@ impl Runtime {
         // SAFETY: the arguments fit the primitive's signature.
         unsafe {
             match primitive {
-                Sin => Ok(x.sin().to_bits()),
-                Cos => Ok(x.cos().to_bits()),
-                Tan => Ok(x.tan().to_bits()),
-                Exp => Ok(x.exp().to_bits()),
-                Ln => Ok(x.ln().to_bits()),
-                Atan2 => Ok(x.atan2(y).to_bits()),
-                Pow => Ok(x.powf(y).to_bits()),
-                FloatRemainder => Ok(float::remainder(x, y).to_bits()),
+                Sin | Cos | Tan | Exp | Ln | Atan2 | Pow | FloatRemainder => {
+                    Ok(primitive.on_floats().expect("each of these is on floats")(x, y).to_bits())
+                }
 
                 Cast(from, to) => numbers::convert(heap, a, from, to, Number::cast),
                 Fit(from, to) => numbers::convert(heap, a, from, to, Number::fit),

@@ -1,19 +1,21 @@
 //! Turns translations into machine code, and owns that code.
 
 use super::frames::{CallPoint, CallPoints};
-use super::translate::Translation;
+use super::translate::{JUMP_TABLE, Translation};
 use super::x86_64;
+use super::x86_64::polish::{CACHE_LINE_BYTES, Draft, polish};
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self, FuncRef, Signature};
 use cranelift_codegen::isa::{CallConv, OwnedTargetIsa, TargetFrontendConfig};
 use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Final, MachBufferFinalized};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module, ModuleReloc};
+use cranelift_module::{FuncId, Module, ModuleReloc, ModuleRelocTarget};
 use rustc_hash::FxHashMap;
 use std::mem::ManuallyDrop;
 use subtl_runtime::bytecode::FunctionId;
 
-const FUNCTION_ALIGNMENT: u64 = 32;
+const FUNCTION_ALIGNMENT: u64 = CACHE_LINE_BYTES as u64;
 const MIN_CODE_BYTES: usize = 8 << 20;
 const MAX_CODE_BYTES: usize = 1 << 30;
 /// Generous, because each link starts a new page and a loop is compiled again with each loop around it.
@@ -94,6 +96,13 @@ impl Linker {
         self.context.compile(isa, &mut ControlPlane::default()).map_err(|error| error.inner)?;
         let code = &self.context.compiled_code().ok_or("Cranelift gave no code")?.buffer;
 
+        let convert = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.context.func, id);
+        let mut relocations: Vec<_> = code.relocs().iter().map(convert).collect();
+        let polished = optimise.then(|| polish(&self.draft(code, &relocations))).flatten();
+        debug_assert_eq!(polished.is_some(), optimise, "Cranelift wrote something unforeseen");
+        let place_of = |offset: u32| polished.as_ref().map_or(offset, |code| code.place_of(offset as usize) as u32);
+        relocations.iter_mut().for_each(|relocation| relocation.offset = place_of(relocation.offset));
+
         let layout = code.frame_layout().ok_or("Cranelift gave no frame layout")?;
         let slots_offset =
             frame.map_or(0, |frame| layout.stackslots[frame].offset as isize - layout.frame_to_fp_offset as isize);
@@ -102,14 +111,33 @@ impl Linker {
             let location = locations.get(locations.partition_point(|location| location.end < call.ret_addr));
             let location = location.filter(|location| location.start < call.ret_addr);
             if let Some(point) = location.and_then(|location| call_points.get(location.loc.bits() as usize)) {
-                self.unplaced.push((id, call.ret_addr, CallPoint { slots_offset, ..point.clone() }));
+                self.unplaced.push((id, place_of(call.ret_addr - 1) + 1, CallPoint { slots_offset, ..point.clone() }));
             }
         }
 
-        let convert = |relocation| ModuleReloc::from_mach_reloc(relocation, &self.context.func, id);
-        let relocations: Vec<_> = code.relocs().iter().map(convert).collect();
         let alignment = FUNCTION_ALIGNMENT.max(code.alignment.into());
-        Ok(self.module.define_function_bytes(id, alignment, code.data(), &relocations)?)
+        let bytes = polished.as_ref().map_or(code.data(), |polished| &polished.code);
+        Ok(self.module.define_function_bytes(id, alignment, bytes, &relocations)?)
+    }
+
+    fn draft<'a>(&self, code: &'a MachBufferFinalized<Final>, relocations: &[ModuleReloc]) -> Draft<'a> {
+        let is_stub = |name: &ModuleRelocTarget| {
+            matches!(name, ModuleRelocTarget::User { .. })
+                && [self.slow_path, self.barrier].contains(&FuncId::from_name(name))
+        };
+        // Many results are given room through one more argument.
+        let arguments = |called: &Signature| {
+            called.params.iter().filter(|parameter| parameter.value_type.is_int()).count()
+                + usize::from(called.returns.len() > 2)
+        };
+        let tables = code.get_srclocs_sorted().iter().filter(|location| location.loc.bits() == JUMP_TABLE);
+        Draft {
+            code: code.data(),
+            relocations: relocations.iter().map(|to| (to.offset as usize, is_stub(&to.name))).collect(),
+            table_ends: tables.map(|location| location.end as usize).collect(),
+            most_arguments: self.context.func.dfg.signatures.values().map(arguments).max().unwrap_or(0),
+            results: self.context.func.signature.returns.len(),
+        }
     }
 
     /// Makes all that has been defined ready to run.

@@ -26,8 +26,8 @@ impl Translator<'_> {
             Op::MultiplyUnchecked => ins.imul(a, b),
             Op::Divide => self.by_sign_of_divisor(a, b, Self::divide_by_positive, Self::divide_by_negative),
             Op::Remainder => self.by_sign_of_divisor(a, b, Self::remainder_by_positive, Self::remainder_by_negative),
-            Op::DivideUnchecked => ins.udiv(a, b),
-            Op::RemainderUnchecked => ins.urem(a, b),
+            Op::DivideUnchecked => self.quotient(a, b),
+            Op::RemainderUnchecked => self.remainder(a, b),
             Op::And => ins.band(a, b),
             Op::Or => ins.bor(a, b),
             Op::Xor => ins.bxor(a, b),
@@ -101,43 +101,45 @@ impl Translator<'_> {
         result
     }
 
-    // Cranelift turns the overflow flag into a value before it branches, so with a constant a comparison is cheaper.
     fn add(&mut self, a: Value, b: Value) -> Value {
-        match (self.known(a), self.known(b)) {
-            (_, Some(step @ 0..)) => self.overflow_if(IntCC::SignedGreaterThan, a, i64::MAX - step),
-            (_, Some(step)) => self.overflow_if(IntCC::SignedLessThan, a, i64::MIN - step),
-            (Some(_), None) => return self.add(b, a),
-            (None, None) => {
-                let sum = self.builder.ins().sadd_overflow(a, b);
-                return self.checked(sum);
-            }
-        }
-        self.builder.ins().iadd(a, b)
+        let (a, b) = if self.known(a).is_some() { (b, a) } else { (a, b) };
+        let sum = self.builder.ins().sadd_overflow(a, b);
+        self.checked(sum)
     }
 
     fn subtract(&mut self, a: Value, b: Value) -> Value {
-        if let Some(step) = self.known(b).and_then(i64::checked_neg) {
-            let step = self.int(step);
-            return self.add(a, step);
-        }
         let difference = self.builder.ins().ssub_overflow(a, b);
         self.checked(difference)
     }
 
     fn multiply(&mut self, a: Value, b: Value) -> Value {
-        match (self.known(a), self.known(b)) {
-            (_, Some(factor @ 1..)) => {
-                let (least, greatest) = (i64::MIN / factor, i64::MAX / factor);
-                let above_least = self.builder.ins().iadd_imm_s(a, least.wrapping_neg());
-                self.overflow_if(IntCC::UnsignedGreaterThan, above_least, greatest.wrapping_sub(least));
-                self.builder.ins().imul(a, b)
-            }
-            (Some(1..), _) => self.multiply(b, a),
-            _ => {
-                let product = self.builder.ins().smul_overflow(a, b);
-                self.checked(product)
-            }
+        let (a, b) = if self.known(a).is_some() { (b, a) } else { (a, b) };
+        if self.known(b) == Some(2) {
+            return self.add(a, a);
         }
+        let product = self.builder.ins().smul_overflow(a, b);
+        self.checked(product)
+    }
+
+    /// Of a dividend of at least 0 by a divisor above 0. With only 63 bits in the dividend, the reciprocal of any
+    /// constant fits a word (Granlund and Montgomery 1994, theorem 4.2), where Cranelift would often need 65 bits.
+    fn quotient(&mut self, a: Value, b: Value) -> Value {
+        let Some(divisor) = self.known(b).filter(|divisor| *divisor > 0 && divisor.count_ones() > 1) else {
+            return self.builder.ins().udiv(a, b);
+        };
+        let shift = divisor.ilog2();
+        let reciprocal = self.int((1u128 << (64 + shift)).div_ceil(divisor as u128) as i64);
+        let scaled = self.builder.ins().umulhi(a, reciprocal);
+        self.builder.ins().ushr_imm_u(scaled, i64::from(shift))
+    }
+
+    fn remainder(&mut self, a: Value, b: Value) -> Value {
+        if self.known(b).is_none() || self.known_power_of_two(b).is_some() {
+            return self.builder.ins().urem(a, b);
+        }
+        let quotient = self.quotient(a, b);
+        let multiple = self.builder.ins().imul(quotient, b);
+        self.builder.ins().isub(a, multiple)
     }
 
     fn by_sign_of_divisor(
@@ -177,7 +179,7 @@ impl Translator<'_> {
             return self.builder.ins().sshr_imm_u(a, i64::from(power.trailing_zeros()));
         }
         let (sign, folded) = self.fold_sign(a);
-        let quotient = self.builder.ins().udiv(folded, b);
+        let quotient = self.quotient(folded, b);
         self.builder.ins().bxor(quotient, sign)
     }
 
@@ -190,11 +192,11 @@ impl Translator<'_> {
         let negative = |this: &mut Self| {
             this.mark_cold();
             let complement = this.builder.ins().bnot(a);
-            let remainder = this.builder.ins().urem(complement, b);
+            let remainder = this.remainder(complement, b);
             let remainder = this.builder.ins().bnot(remainder);
             this.builder.ins().iadd(remainder, b)
         };
-        self.choose(plain, |this| this.builder.ins().urem(a, b), negative)
+        self.choose(plain, |this| this.remainder(a, b), negative)
     }
 
     fn divide_by_negative(&mut self, a: Value, b: Value) -> Value {

@@ -2,12 +2,12 @@
 
 use super::flow::Loop;
 use super::locals::Places;
-use super::{Translator, slot_offset, value_type};
+use super::{JUMP_TABLE, Translator, slot_offset, value_type};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
-use cranelift_frontend::Switch;
+use cranelift_codegen::ir::types::I32;
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, SourceLoc, Value};
 use std::collections::BTreeMap;
-use subtl_runtime::bytecode::{Comparison, Kind, Label, Local, Op};
+use subtl_runtime::bytecode::{Comparison, Instruction, Kind, Label, Local, Op};
 
 /// Up to this many comparisons beat a jump through a table.
 const CHAINED_CASES: usize = 4;
@@ -40,7 +40,7 @@ impl Translator<'_> {
                 self.builder.seal_block(landing.block);
             }
             self.builder.switch_to_block(landing.block);
-            self.block_end = block.end;
+            self.block = block.clone();
             for at in block.clone() {
                 self.at = at;
                 self.translate_instruction();
@@ -112,7 +112,6 @@ impl Translator<'_> {
         for &label in cases.iter().chain([&otherwise]) {
             edges.entry(label).or_insert_with(|| self.edge(label.index()));
         }
-        let index = self.builder.ins().iadd_imm_s(value, first.wrapping_neg());
         if cases.iter().filter(|case| **case != otherwise).count() <= CHAINED_CASES {
             for (number, case) in cases.iter().enumerate().filter(|(_, case)| **case != otherwise) {
                 let next = self.builder.create_block();
@@ -122,11 +121,28 @@ impl Translator<'_> {
             }
             self.builder.ins().jump(edges[&otherwise], &[]);
         } else {
-            let mut table = Switch::new();
-            cases.iter().enumerate().for_each(|(number, case)| table.set_entry(number as u128, edges[case]));
-            table.emit(&mut self.builder, index, edges[&otherwise]);
+            let mut index = self.builder.ins().iadd_imm_s(value, first.wrapping_neg());
+            if !self.switches_on_tag(first) {
+                let beyond = self.int(cases.len() as i64);
+                index = self.builder.ins().umin(index, beyond);
+            }
+            let index = self.builder.ins().ireduce(I32, index);
+            let mut call = |label: &Label| self.builder.func.dfg.block_call(edges[label], &[]);
+            let table = JumpTableData::new(call(&otherwise), &cases.iter().map(call).collect::<Vec<_>>());
+            let table = self.builder.create_jump_table(table);
+            let jump = self.builder.ins().br_table(index, table);
+            self.builder.func.set_srcloc(jump, SourceLoc::new(JUMP_TABLE));
         }
         edges.into_iter().for_each(|(label, block)| self.complete_edge(block, label.index()));
+    }
+
+    /// If so, the low 32 bits of the distance from the first case tell every value apart.
+    fn switches_on_tag(&self, first: i64) -> bool {
+        let reads_tag = |previous: &Instruction| {
+            previous.op == Op::GetTag && previous.locals_written().eq(self.instruction().locals_read())
+        };
+        (0..=i32::MAX.into()).contains(&first)
+            && self.function.code[self.block.start..self.at].last().is_some_and(reads_tag)
     }
 
     fn poll_if_backward(&mut self, to: usize) {

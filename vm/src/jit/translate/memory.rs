@@ -192,7 +192,7 @@ impl Translator<'_> {
     /// The size of this allocation and of those that surely follow it before anything else can collect.
     fn bytes_of_neighbours(&self) -> usize {
         let mut total = 0;
-        for instruction in self.function.code[self.at..self.block_end].iter().take(MERGED_INSTRUCTIONS) {
+        for instruction in self.function.code[self.at..self.block.end].iter().take(MERGED_INSTRUCTIONS) {
             if let Op::New(..) = instruction.op {
                 let bytes = object::object_bytes(instruction.sources.len());
                 if total > 0 && total + bytes > MERGED_BYTES {

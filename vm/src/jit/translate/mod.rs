@@ -6,6 +6,7 @@ mod control;
 mod flow;
 mod locals;
 mod memory;
+mod primitives;
 mod slow_paths;
 mod strings;
 
@@ -22,11 +23,16 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::ops::Range;
 use subtl_runtime::Runtime;
-use subtl_runtime::bytecode::{Function, FunctionId, Instruction, Kind, Liveness, Local, Op, Program, SiteId, Source};
+use subtl_runtime::bytecode::{
+    self, Function, FunctionId, Instruction, Kind, Liveness, Local, Op, Program, SiteId, Source,
+};
 use subtl_runtime::heap::object::{self, WORD_BYTES};
 
 /// Optimisation and register allocation grow faster than the code, so beyond this they are left out.
 const GIANT_INSTRUCTIONS: usize = 5_000;
+
+/// The source location of each jump through a table. Any other is a call's.
+pub const JUMP_TABLE: u32 = u32::MAX - 1;
 
 pub fn is_giant(instructions: usize) -> bool {
     instructions > GIANT_INSTRUCTIONS
@@ -78,7 +84,7 @@ pub fn translate(environment: &Environment, linker: &mut Linker, unit: &Unit) ->
         locals: Locals::new(&mut builder, &function.locals),
         interpreter: body.map(|body| control::InterpreterFrame { slots: parameters[0], body }),
         at: range.start,
-        block_end: range.start,
+        block: range.clone(),
         builder,
         environment,
         linker,
@@ -180,7 +186,7 @@ struct Translator<'a> {
     arguments: Option<StackSlot>,
     /// The instruction being translated.
     at: usize,
-    block_end: usize,
+    block: Range<usize>,
     reserved: Option<memory::Reserved>,
     /// Whether every path to here has found room on the stack for a call.
     stack_checked: bool,
@@ -207,6 +213,8 @@ impl<'a> Translator<'a> {
             }
             Call(_) | CallClosure(_) => return self.call(&sources),
             TailCall(_) | TailCallClosure(_) => return self.tail_call(&sources),
+            Primitive(bytecode::Primitive::StringEqual) => self.string_equal(&sources),
+            Primitive(bytecode::Primitive::StringCompare) => self.string_compare(&sources),
             op if op.is_runtime_call() => return self.call_runtime(&sources),
 
             GetGlobal(global) => self.get_global(*global),

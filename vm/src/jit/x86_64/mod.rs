@@ -1,6 +1,8 @@
-//! All that is specific to x86-64: entering and leaving compiled code, and the shape of a frame.
+//! All that is specific to x86-64: entering and leaving compiled code, the shape of a frame, and a last polish.
 //!
 //! Compiled code keeps the runtime's address in `r15`, Cranelift's pinned register.
+
+pub mod polish;
 
 use super::activation;
 use std::arch::naked_asm;
