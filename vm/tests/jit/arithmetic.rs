@@ -43,7 +43,11 @@ fn instructions_agree() {
 
 #[test]
 fn constant_operands_agree() {
-    let constants: Vec<_> = INTS.into_iter().flat_map(|int| [[Some(int), None], [None, Some(int)]]).collect();
+    let constants: Vec<_> = INTS
+        .into_iter()
+        .chain([1_000_000_007, (1 << 62) + 1])
+        .flat_map(|int| [[Some(int), None], [None, Some(int)]])
+        .collect();
     for op in [Add, Subtract, Multiply, Divide, Remainder, ShiftLeft, ShiftRight] {
         compare(op, &constants);
     }

@@ -4,7 +4,7 @@ use super::Translator;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I8, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
-use subtl_runtime::bytecode::{Comparison, Op, Rounding};
+use subtl_runtime::bytecode::{Comparison, Op, Rounding, Source};
 use subtl_runtime::{Cause, NumberType};
 
 impl Translator<'_> {
@@ -101,8 +101,15 @@ impl Translator<'_> {
         result
     }
 
+    /// The result takes the first operand's register, so that should be the one that it replaces, and no constant.
+    fn commuted(&self, a: Value, b: Value) -> (Value, Value) {
+        let instruction = self.instruction();
+        let replaces_b = instruction.locals_written().any(|local| instruction.sources[1] == Source::Local(local));
+        if self.known(a).is_some() || replaces_b && self.known(b).is_none() { (b, a) } else { (a, b) }
+    }
+
     fn add(&mut self, a: Value, b: Value) -> Value {
-        let (a, b) = if self.known(a).is_some() { (b, a) } else { (a, b) };
+        let (a, b) = self.commuted(a, b);
         let sum = self.builder.ins().sadd_overflow(a, b);
         self.checked(sum)
     }
@@ -113,7 +120,7 @@ impl Translator<'_> {
     }
 
     fn multiply(&mut self, a: Value, b: Value) -> Value {
-        let (a, b) = if self.known(a).is_some() { (b, a) } else { (a, b) };
+        let (a, b) = self.commuted(a, b);
         if self.known(b) == Some(2) {
             return self.add(a, a);
         }

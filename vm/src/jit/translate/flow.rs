@@ -10,6 +10,8 @@ pub struct Flow {
     /// The reachable blocks. Each comes after all that jump to it, except from within a loop that it heads.
     pub order: Vec<Range<usize>>,
     pub loops: FxHashMap<usize, Loop>,
+    /// How many loops each block is in, if any.
+    depths: FxHashMap<usize, u32>,
 }
 
 #[derive(Default)]
@@ -64,6 +66,7 @@ impl Flow {
         }
         order.reverse();
 
+        let mut depths = FxHashMap::default();
         let summarise = |(header, mut pending): (usize, Vec<usize>)| {
             let mut body = FxHashSet::from_iter([header]);
             while let Some(block) = pending.pop() {
@@ -71,9 +74,15 @@ impl Flow {
                     pending.extend(&predecessors[block]);
                 }
             }
+            body.iter().for_each(|&block| *depths.entry(blocks[block].start).or_default() += 1);
             (blocks[header].start, Loop::of(function, body.into_iter().flat_map(|block| blocks[block].clone())))
         };
-        Flow { order, loops: back_edges.into_iter().map(summarise).collect() }
+        let loops = back_edges.into_iter().map(summarise).collect();
+        Flow { order, loops, depths }
+    }
+
+    pub fn depth(&self, block: usize) -> u32 {
+        self.depths.get(&block).copied().unwrap_or(0)
     }
 }
 

@@ -77,7 +77,12 @@ impl Translator<'_> {
 
     pub(super) fn tag(&mut self, pointer: Value) -> Value {
         let immediate = self.builder.ins().band_imm_u(pointer, 1);
-        self.choose(immediate, |this| this.builder.ins().ushr_imm_u(pointer, 1), |this| this.object_tag(pointer))
+        // Out of line, so that an object's tag is read with no jump.
+        let of_immediate = |this: &mut Self| {
+            this.mark_cold();
+            this.builder.ins().ushr_imm_u(pointer, 1)
+        };
+        self.choose(immediate, of_immediate, |this| this.object_tag(pointer))
     }
 
     pub(super) fn object_tag(&mut self, object: Value) -> Value {

@@ -16,14 +16,8 @@ use subtl_runtime::heap::object::{
     ASCII_STRING_BYTES, IN_BUFFER, STRING_BUFFER_OFFSET, STRING_BYTES_OFFSET, STRING_TEXT_OFFSET, WORD_BYTES,
 };
 
-/// Where a shortcut goes with its result, and where it goes to give up.
-#[derive(Clone, Copy)]
-struct Exits {
-    done: Block,
-    runtime: Block,
-}
-
-type Shortcut<'a> = fn(&mut Translator<'a>, &[Value], Exits) -> Value;
+/// It neither fails nor allocates, and gives an integer or a pointer. To give up, it jumps to the block.
+type Shortcut<'a> = fn(&mut Translator<'a>, &[Value], Block) -> Value;
 
 impl<'a> Translator<'a> {
     pub(super) fn call_runtime(&mut self, arguments: &[Value]) {
@@ -86,7 +80,6 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// A shortcut neither fails nor allocates, and gives an integer or a pointer.
     fn shortcut(primitive: Primitive) -> Option<Shortcut<'a>> {
         use {Arithmetic::*, NumberType::*, Primitive::*};
         Some(match primitive {
@@ -101,11 +94,8 @@ impl<'a> Translator<'a> {
     }
 
     fn try_first(&mut self, shortcut: Shortcut<'a>, arguments: &[Value]) {
-        let [done, runtime, join] = [(); 3].map(|()| self.builder.create_block());
-        let result = self.builder.append_block_param(done, I64);
-        let value = shortcut(self, arguments, Exits { done, runtime });
-        self.builder.ins().jump(done, &[value.into()]);
-        self.continue_in(done);
+        let [runtime, join] = [(); 2].map(|()| self.builder.create_block());
+        let result = shortcut(self, arguments, runtime);
         let places = self.locals.places.clone();
         self.set_targets(&[result]);
         self.builder.ins().jump(join, &[]);
@@ -121,24 +111,18 @@ impl<'a> Translator<'a> {
         self.continue_in(join);
     }
 
-    fn leave_if(&mut self, condition: Value, to: Block, result: Option<Value>) {
-        let next = self.builder.create_block();
-        self.builder.ins().brif(condition, to, result.map(Into::into).as_slice(), next, &[]);
-        self.continue_in(next);
-    }
-
     /// A character of an ASCII string is a ready-made string.
-    fn ascii_character(&mut self, arguments: &[Value], exits: Exits) -> Value {
+    fn ascii_character(&mut self, arguments: &[Value], runtime: Block) -> Value {
         let (string, index) = (arguments[0], arguments[1]);
         let characters = self.length(string);
         let outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, characters);
-        self.leave_if(outside, exits.runtime, None);
+        self.leave_if(outside, runtime);
         let bytes = self.load(I64, Region::Lengths, string, STRING_BYTES_OFFSET);
         let is_plain = self.builder.ins().icmp(IntCC::Equal, characters, bytes);
         let buffer = |this: &mut Self| {
             let ascii_prefix = this.builder.ins().bor_imm_u(characters, IN_BUFFER as i64);
             let is_other = this.builder.ins().icmp(IntCC::NotEqual, ascii_prefix, bytes);
-            this.leave_if(is_other, exits.runtime, None);
+            this.leave_if(is_other, runtime);
             this.load(I64, Region::Objects, string, STRING_BUFFER_OFFSET)
         };
         let holder = self.choose(is_plain, |_| string, buffer);
@@ -150,22 +134,22 @@ impl<'a> Translator<'a> {
     }
 
     /// Gives up unless the arguments are immediate `bigint`s: twice their value, plus one.
-    fn require_small(&mut self, arguments: &[Value], exits: Exits) -> [Value; 2] {
+    fn require_small(&mut self, arguments: &[Value], runtime: Block) -> [Value; 2] {
         let (a, b) = (arguments[0], arguments[arguments.len() - 1]);
         let both = self.builder.ins().band(a, b);
         let (small, next) = (self.builder.ins().band_imm_u(both, 1), self.builder.create_block());
-        self.builder.ins().brif(small, next, &[], exits.runtime, &[]);
+        self.builder.ins().brif(small, next, &[], runtime, &[]);
         self.continue_in(next);
         [a, b]
     }
 
-    fn small_from_double(&mut self, (double, overflowed): (Value, Value), exits: Exits) -> Value {
-        self.leave_if(overflowed, exits.runtime, None);
+    fn small_from_double(&mut self, (double, overflowed): (Value, Value), runtime: Block) -> Value {
+        self.leave_if(overflowed, runtime);
         self.builder.ins().bor_imm_u(double, 1)
     }
 
-    fn small_arithmetic(&mut self, arguments: &[Value], exits: Exits) -> Value {
-        let [a, b] = self.require_small(arguments, exits);
+    fn small_arithmetic(&mut self, arguments: &[Value], runtime: Block) -> Value {
+        let [a, b] = self.require_small(arguments, runtime);
         let twice_b = self.builder.ins().iadd_imm_s(b, -1);
         let double = match self.instruction().op {
             Op::Primitive(Primitive::Big(Arithmetic::Add)) => self.builder.ins().sadd_overflow(a, twice_b),
@@ -175,38 +159,38 @@ impl<'a> Translator<'a> {
                 self.builder.ins().smul_overflow(a, twice_b)
             }
         };
-        self.small_from_double(double, exits)
+        self.small_from_double(double, runtime)
     }
 
     /// For a dividend of at least zero and a divisor above it.
-    fn small_division(&mut self, arguments: &[Value], exits: Exits) -> Value {
-        let [a, b] = self.require_small(arguments, exits).map(|small| self.builder.ins().sshr_imm_u(small, 1));
+    fn small_division(&mut self, arguments: &[Value], runtime: Block) -> Value {
+        let [a, b] = self.require_small(arguments, runtime).map(|small| self.builder.ins().sshr_imm_u(small, 1));
         for (value, least) in [(a, 0), (b, 1)] {
             let below = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, value, least);
-            self.leave_if(below, exits.runtime, None);
+            self.leave_if(below, runtime);
         }
         let result = match self.instruction().op {
             Op::Primitive(Primitive::BigRemainder) => self.builder.ins().urem(a, b),
             _ => self.builder.ins().udiv(a, b),
         };
-        self.small_from_word(&[result], exits)
+        self.small_from_word(&[result], runtime)
     }
 
-    fn small_comparison(&mut self, arguments: &[Value], exits: Exits) -> Value {
-        let [a, b] = self.require_small(arguments, exits);
+    fn small_comparison(&mut self, arguments: &[Value], runtime: Block) -> Value {
+        let [a, b] = self.require_small(arguments, runtime);
         let [above, below] =
             [IntCC::SignedGreaterThan, IntCC::SignedLessThan].map(|test| self.builder.ins().icmp(test, a, b));
         let order = self.builder.ins().isub(above, below);
         self.builder.ins().sextend(I64, order)
     }
 
-    fn small_from_word(&mut self, arguments: &[Value], exits: Exits) -> Value {
+    fn small_from_word(&mut self, arguments: &[Value], runtime: Block) -> Value {
         let double = self.builder.ins().sadd_overflow(arguments[0], arguments[0]);
-        self.small_from_double(double, exits)
+        self.small_from_double(double, runtime)
     }
 
-    fn small_to_word(&mut self, arguments: &[Value], exits: Exits) -> Value {
-        let [small, _] = self.require_small(arguments, exits);
+    fn small_to_word(&mut self, arguments: &[Value], runtime: Block) -> Value {
+        let [small, _] = self.require_small(arguments, runtime);
         self.builder.ins().sshr_imm_u(small, 1)
     }
 }

@@ -23,8 +23,13 @@ impl Translator<'_> {
     }
 
     pub(super) fn stop_if(&mut self, condition: Value, request: Request) {
-        let (failure, next) = (self.failure(request), self.builder.create_block());
-        self.builder.ins().brif(condition, failure, &[], next, &[]);
+        let failure = self.failure(request);
+        self.leave_if(condition, failure);
+    }
+
+    pub(super) fn leave_if(&mut self, condition: Value, to: Block) {
+        let next = self.builder.create_block();
+        self.builder.ins().brif(condition, to, &[], next, &[]);
         self.continue_in(next);
     }
 
