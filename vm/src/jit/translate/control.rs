@@ -92,16 +92,16 @@ impl Translator<'_> {
     pub(super) fn branch(&mut self, test: Comparison, sources: &[Value], to: usize) {
         self.poll_if_backward(to);
         let (mut test, mut operands, mut targets) = (test, [sources[0], sources[1]], [to, self.at + 1]);
-        // Cranelift lays out a branch's first target first, which should stay in the loop or keep the bytecode's order.
-        if to > self.at && self.flow.depth(to) <= self.flow.depth(self.at + 1) {
+        // Cranelift lays out a branch's second target first, which should stay in the loop or keep the bytecode's order.
+        if to <= self.at || self.flow.depth(to) > self.flow.depth(self.at + 1) {
             let swap;
             (test, swap) = test.negated();
             operands.rotate_left(swap.into());
             targets.reverse();
         }
         let holds = self.compare(test, operands[0], operands[1]);
-        // Without a block of their own, the second target's moves would lie in the way of the first.
-        let (first, second) = (self.edge(targets[0]), self.builder.create_block());
+        // Without a block of their own, the first target's moves would lie in the way of the second.
+        let (first, second) = (self.builder.create_block(), self.edge(targets[1]));
         self.builder.ins().brif(holds, first, &[], second, &[]);
         self.complete_edge(first, targets[0]);
         self.complete_edge(second, targets[1]);

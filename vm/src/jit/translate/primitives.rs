@@ -118,14 +118,14 @@ impl<'a> Translator<'a> {
         let outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, characters);
         self.leave_if(outside, runtime);
         let bytes = self.load(I64, Region::Lengths, string, STRING_BYTES_OFFSET);
-        let is_plain = self.builder.ins().icmp(IntCC::Equal, characters, bytes);
+        let is_unusual = self.builder.ins().icmp(IntCC::NotEqual, characters, bytes);
         let buffer = |this: &mut Self| {
             let ascii_prefix = this.builder.ins().bor_imm_u(characters, IN_BUFFER as i64);
             let is_other = this.builder.ins().icmp(IntCC::NotEqual, ascii_prefix, bytes);
             this.leave_if(is_other, runtime);
             this.load(I64, Region::Objects, string, STRING_BUFFER_OFFSET)
         };
-        let holder = self.choose(is_plain, |_| string, buffer);
+        let holder = self.choose(is_unusual, buffer, |_| string);
         let address = self.builder.ins().iadd(holder, index);
         let flags = self.flags(Region::Lengths);
         let byte = self.builder.ins().uload8(I64, flags, address, STRING_TEXT_OFFSET as i32);

@@ -7,6 +7,8 @@
 mod decode;
 mod layout;
 mod peephole;
+#[cfg(test)]
+mod tests;
 
 use smallvec::SmallVec;
 
