@@ -57,6 +57,28 @@ fn lists_inside_wider_records_are_not_copied() {
 }
 
 #[test]
+fn local_functions_and_cursors_take_the_list_as_it_is() {
+    costs_no_more(
+        "fn count(ys: List[float]) -> int {
+             fn go(rest: List[float]) -> int { match rest { [] => 0, [_, ..tail] => 1 + go(tail) } }
+             let mut rest = ys;
+             loop { match rest { [y, ..tail] if y > 10.0 => { rest = tail; } _ => break go(rest) } }
+         }
+         assert(count(xs) == 10);",
+        "",
+    );
+}
+
+#[test]
+fn cells_and_functions_in_a_list_get_no_views_or_wrappers() {
+    let made = "let cells = map(xs, fn(n: int) { (ref(n), fn(k: int) { k + n }) });";
+    let sum = "fn sum(cells: List[(Source[float], int -> float)]) -> float {
+        match cells { [] => 0.0, [(cell, f), ..rest] => *cell + f(1) + sum(rest) }
+    }";
+    costs_no_more(&format!("{made} {sum} assert(sum(cells) == 1680.0);"), &format!("{made} assert(len(cells) == 40);"));
+}
+
+#[test]
 fn two_conversions_are_one_pass() {
     costs_no_more(
         "let ys: List[float] = xs; let zs: List[Meters] = ys; assert(zs != []);",

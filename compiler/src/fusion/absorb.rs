@@ -1,10 +1,11 @@
 //! Decides whether it pays to hand a consumer the unconverted value.
 //!
 //! A consumer *absorbs* a conversion if it only takes the value apart, through any number of variables and known calls,
-//! until what is left to convert is cheap. Nothing is then allocated, however often the value is traversed.
+//! until what is left to convert is cheap. Nothing more is then allocated, however often the value is traversed.
 
 use super::compose::{field_of, item_of, payload_of};
 use super::cost::Costs;
+use super::indirect::{after_read, around_call};
 use super::survey::{Consumer, Survey, Use};
 use crate::core::visit::walk_pattern;
 use crate::core::{Pattern, PatternKind, VarId};
@@ -73,6 +74,9 @@ impl<'p, 'a> Absorption<'p, 'a> {
             Use::Field(index, usage) => {
                 field_of(subtyping, id, *index).is_some_and(|(_, part)| self.usage(usage, part))
             }
+            Use::Called { tail } => around_call(subtyping, id, *tail).is_some(),
+            Use::Read => after_read(subtyping, id).is_some(),
+            Use::Stepped => true,
             Use::Converted | Use::Other => false,
         })
     }
@@ -114,7 +118,9 @@ impl<'p, 'a> Absorption<'p, 'a> {
     }
 
     fn assume(&mut self, claim @ (variable, id): Claim) -> bool {
-        if self.survey.variable(variable).is_pinned {
+        // A cheap conversion is done before any `match`, so a tail would no longer fit a mutable variable.
+        let is_mutable = self.costs.program.variable(variable).mutable;
+        if self.survey.variable(variable).is_pinned || is_mutable && !self.costs.is_costly_by_parts(id) {
             return false;
         }
         let known = if self.costs.is_cheap(id) { Some(true) } else { self.settled.get(&claim).copied() };

@@ -76,7 +76,7 @@ impl<'a> Fusion<'_, 'a> {
     }
 
     fn retyped(&mut self, pattern: &Pattern<'a>, pending: Option<Pending>) -> Option<Pattern<'a>> {
-        if pending.is_none() && !self.frame.is_copy {
+        if pending.is_none() && self.frame.copy.is_none() {
             return Some(*pattern);
         }
         let ty = pending.map_or(pattern.ty, |pending| self.subtyping.coercion(pending.coercion).from);
@@ -128,11 +128,11 @@ impl<'a> Fusion<'_, 'a> {
 
     /// The variable that is bound in place of `id`. The alternatives of an or-pattern get the same one.
     pub(super) fn stand_in(&mut self, id: VarId, ty: Ty, pending: Option<Pending>) -> VarId {
-        let variables = &mut self.out.program.variables;
-        let make = || {
+        if self.frame.stood_in_for.insert(id, self.frame.copy) != Some(self.frame.copy) {
+            let variables = &mut self.out.program.variables;
+            self.frame.variables.insert(id, (VarId::new(variables.len()), pending));
             variables.push(Variable { ty, ..variables[id.index()] });
-            (VarId::new(variables.len() - 1), pending)
-        };
-        self.frame.variables.entry(id).or_insert_with(make).0
+        }
+        self.frame.variables[&id].0
     }
 }

@@ -11,6 +11,8 @@ mod bind;
 mod compose;
 mod cost;
 mod hoist;
+mod indirect;
+mod local;
 mod rewrite;
 mod specialise;
 mod survey;
@@ -44,7 +46,7 @@ pub fn fuse<'a>(program: &Program<'a>) -> Option<Program<'a>> {
             out: Builder { program: program.clone() },
             absorption: absorb::Absorption::new(&costs, &survey, may_copy),
             compositions: FxHashMap::default(),
-            copies: specialise::Copies::new(may_copy),
+            copies: specialise::Copies::new(may_copy, survey.size),
             frame: Frame::default(),
         };
         fusion.program()
@@ -66,8 +68,11 @@ struct Fusion<'p, 'a> {
 /// The state of one top-level function's rewriting.
 #[derive(Default)]
 struct Frame<'a> {
-    /// A copy needs variables of its own.
-    is_copy: bool,
+    /// The number of the innermost copy that is being written, which needs variables of its own.
+    copy: Option<usize>,
+    /// The copy for which each variable last got a stand-in.
+    stood_in_for: FxHashMap<VarId, Option<usize>>,
+    local_copies: FxHashMap<VarId, local::LocalCopies>,
     /// What stands for a variable, and the conversion that each use then needs.
     variables: FxHashMap<VarId, (VarId, Option<Pending>)>,
     /// The variable in which a copy builds its result, and the conversion of each item that is put there.
@@ -100,7 +105,7 @@ impl<'a> From<Expr<'a>> for Unconverted<'a> {
 
 impl<'a> Fusion<'_, 'a> {
     fn program(mut self) -> Option<Program<'a>> {
-        self.out.program.main = self.statements(self.source.main);
+        self.out.program.main = self.block(self.source.main, None).0;
         for (index, function) in self.source.functions.iter().enumerate() {
             self.frame = Frame::default();
             self.out.program.functions[index].lambda = self.lambda(function.lambda, &[]);

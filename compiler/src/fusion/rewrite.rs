@@ -42,6 +42,9 @@ impl<'a> Fusion<'_, 'a> {
             }
             ExprKind::Coerce { coercion, operand, .. } => self.coerce(Pending { coercion, span: expr.span }, operand),
             ExprKind::Field(whole, index) => self.field(expr, whole, index),
+            ExprKind::Call { callee: Expr { kind: ExprKind::Function(..), .. }, .. } => self.call(expr, None).into(),
+            ExprKind::Call { callee, argument, tail } => self.call_value(expr, [callee, argument], tail),
+            ExprKind::Prim(Prim::Deref, [cell]) => self.read(expr, cell),
             _ => self.consume(expr).into(),
         })
     }
@@ -90,10 +93,10 @@ impl<'a> Fusion<'_, 'a> {
                 let items = if self.item_conversion(&items).is_some() { items.value } else { self.converted(items) };
                 ExprKind::Prim(Prim::Len, self.out.slice(&[items]))
             }
-            ExprKind::Call { callee: Expr { kind: ExprKind::Function(..), .. }, .. } => return self.call(expr, None),
             ExprKind::Closure(lambda) => ExprKind::Closure(self.lambda(lambda, &[])),
             ExprKind::Block(statements, last) => {
-                ExprKind::Block(self.statements(statements), arena.alloc(self.expr(last)))
+                let (statements, rewritten) = self.block(statements, Some(last));
+                ExprKind::Block(statements, rewritten.unwrap_or(last))
             }
             ExprKind::Match(subject, arms) => {
                 let (subject, handed) = self.hand_over(subject, &Consumer::of_arms(arms));
@@ -106,8 +109,13 @@ impl<'a> Fusion<'_, 'a> {
             }
             ExprKind::Loop(looped) => return self.looped(expr, looped),
             ExprKind::Assign(place @ &Place { root: Root::Var(id), .. }, value) => {
-                let root = Root::Var(self.frame.variables.get(&id).map_or(id, |found| found.0));
-                let value = self.accumulated(id, value).unwrap_or_else(|| self.expr(value));
+                let (variable, pending) = self.frame.variables.get(&id).copied().unwrap_or((id, None));
+                let root = Root::Var(variable);
+                let value = match pending {
+                    // It steps along a list, and the tail waits for the same conversion.
+                    Some(_) => self.unconverted(value).value,
+                    None => self.accumulated(id, value).unwrap_or_else(|| self.expr(value)),
+                };
                 ExprKind::Assign(arena.alloc(Place { root, ..*place }), arena.alloc(value))
             }
             _ => return map_children(arena, expr, &mut |part| self.expr(part)),
@@ -115,7 +123,18 @@ impl<'a> Fusion<'_, 'a> {
         Expr { kind, ..*expr }
     }
 
-    pub(super) fn statements(&mut self, statements: &[Statement<'a>]) -> &'a [Statement<'a>] {
+    pub(super) fn block(
+        &mut self,
+        statements: &[Statement<'a>],
+        last: Option<&Expr<'a>>,
+    ) -> (&'a [Statement<'a>], Option<&'a Expr<'a>>) {
+        let rewritten = self.statements(statements);
+        let last = last.map(|last| self.expr(last)).map(|last| self.out.alloc(last));
+        self.add_local_copies(statements, rewritten);
+        (rewritten, last)
+    }
+
+    fn statements(&mut self, statements: &[Statement<'a>]) -> &'a mut [Statement<'a>] {
         let arena = self.source.types().arena;
         arena.alloc_slice_fill_iter(statements.iter().map(|statement| match *statement {
             Statement::Let(pattern, value) => {
@@ -126,7 +145,7 @@ impl<'a> Fusion<'_, 'a> {
             Statement::Expr(value) => Statement::Expr(arena.alloc(self.expr(value))),
             Statement::Functions(group) => {
                 let mut group = group.to_vec();
-                if self.frame.is_copy {
+                if self.frame.copy.is_some() {
                     for LocalFunction { variable, .. } in &mut group {
                         *variable = self.stand_in(*variable, self.source.variable(*variable).ty, None);
                     }

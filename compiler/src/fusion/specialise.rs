@@ -18,6 +18,9 @@ const MAX_ALIKE: usize = 4;
 #[derive(Default)]
 pub struct Copies {
     are_allowed: bool,
+    /// The nodes that may still be copied, or `None` once there have been too many.
+    allowance: Option<usize>,
+    count: usize,
     alike: FxHashMap<Signature, Vec<(Request, FunctionId)>>,
     unwritten: Vec<(Request, FunctionId)>,
 }
@@ -33,8 +36,15 @@ struct Request {
 }
 
 impl Copies {
-    pub fn new(are_allowed: bool) -> Self {
-        Copies { are_allowed, ..Copies::default() }
+    pub fn new(are_allowed: bool, program_size: usize) -> Self {
+        Copies { are_allowed, allowance: Some(program_size + SPARE_GROWTH), ..Copies::default() }
+    }
+
+    /// Numbers a copy of this size, if there is room for it.
+    pub fn start(&mut self, size: usize) -> Option<usize> {
+        self.allowance = self.allowance?.checked_sub(size);
+        self.count += 1;
+        self.allowance.and(Some(self.count))
     }
 }
 
@@ -117,16 +127,15 @@ impl<'a> Fusion<'_, 'a> {
 
     /// `None` if they outgrow their allowance.
     pub(super) fn write_copies(&mut self) -> Option<()> {
-        let mut allowance = self.survey.size + SPARE_GROWTH;
         while let Some((Request { original, argument, result }, copy)) = self.copies.unwritten.pop() {
-            allowance = allowance.checked_sub(self.survey.sizes[original.index()])?;
-            self.frame = Frame { is_copy: true, ..Frame::default() };
+            let number = self.copies.start(self.survey.sizes[original.index()])?;
+            self.frame = Frame { copy: Some(number), ..Frame::default() };
             self.out.program.functions[copy.index()].lambda = match result {
                 Some(result) => self.producer(original, &argument, result)?,
                 None => self.lambda(self.source.function(original).lambda, &argument),
             };
         }
-        Some(())
+        self.copies.allowance.map(drop)
     }
 
     fn producer(
@@ -142,7 +151,7 @@ impl<'a> Fusion<'_, 'a> {
         let param = self.parameter(&lambda.param, handed);
         let binding = build::pattern(PatternKind::Bind(self.stand_in(out, ty, None), None), ty);
         let start = self.out.bind(binding, build::node(ExprKind::List(&[], None), ty));
-        let statements = [&[start], self.statements(others)].concat();
+        let statements = [&[start], self.block(others, None).0].concat();
         let last = Expr { ty, ..self.expr(last) };
         let body = Expr { span: lambda.body.span, ..self.out.block(&statements, last) };
         Some(self.out.alloc(Lambda { param, body, ..*lambda }))

@@ -20,14 +20,25 @@ pub struct Survey<'a> {
 #[derive(Clone, Default)]
 pub struct Facts<'a> {
     pub uses: Vec<Use<'a>>,
-    /// It must keep its type: it is mutable, or a top-level `let` that a function uses.
+    /// It must keep its type: it is assigned something other than its own tail, or is a top-level `let` that a
+    /// function uses.
     pub is_pinned: bool,
+    pub local: Option<Local<'a>>,
+    /// It is the `rest` of an arm `[.., ..rest]` in a `match` on this variable.
+    tail_of: Option<VarId>,
     /// Some use may run many times for one binding.
     pub is_used_repeatedly: bool,
     is_assigned_from_afar: bool,
     /// The nodes that bind or assign it, in order.
     changes: Vec<usize>,
     home: Region,
+}
+
+/// The local function that a variable names.
+#[derive(Clone, Copy)]
+pub struct Local<'a> {
+    pub lambda: &'a Lambda<'a>,
+    pub size: usize,
 }
 
 /// What is done with a value.
@@ -37,6 +48,12 @@ pub enum Use<'a> {
     Each(&'a Pattern<'a>),
     Matched(Consumer<'a>),
     Field(u32, Rc<Use<'a>>),
+    Called {
+        tail: bool,
+    },
+    Read,
+    /// A tail is assigned to the variable that held its list.
+    Stepped,
     Converted,
     Other,
 }
@@ -85,8 +102,7 @@ struct Region {
 
 impl<'a> Survey<'a> {
     pub fn of(program: &Program<'a>) -> Self {
-        let facts = |variable: &Variable<'_>| Facts { is_pinned: variable.mutable, ..Facts::default() };
-        let variables = program.variables.iter().map(facts).collect();
+        let variables = vec![Facts::default(); program.variables.len()];
         let survey = Survey { variables, loops: FxHashMap::default(), sizes: Vec::new(), size: 0 };
         let mut surveyor = Surveyor { program, survey, region: Region::default() };
         surveyor.statements(program.main);
@@ -130,8 +146,19 @@ impl<'a> Surveyor<'_, 'a> {
                     self.pattern(pattern);
                 }
                 Statement::Expr(value) => self.expr(value, Use::Other),
-                Statement::Functions(group) => group.iter().for_each(|function| self.lambda(function.lambda)),
+                Statement::Functions(group) => self.local_functions(group),
             }
+        }
+    }
+
+    fn local_functions(&mut self, group: &[LocalFunction<'a>]) {
+        for &LocalFunction { variable, lambda, .. } in group {
+            self.survey.variables[variable.index()].local = Some(Local { lambda, size: 0 });
+        }
+        for &LocalFunction { variable, lambda, .. } in group {
+            let before = self.survey.size;
+            self.lambda(lambda);
+            self.survey.variables[variable.index()].local = Some(Local { lambda, size: self.survey.size - before });
         }
     }
 
@@ -175,6 +202,14 @@ impl<'a> Surveyor<'_, 'a> {
             ExprKind::Call { callee: &Expr { kind: ExprKind::Function(id, _), .. }, argument, .. } => {
                 self.matched(argument, Consumer::of_call(self.program.function(id).lambda));
             }
+            ExprKind::Call { callee, argument, tail } => {
+                self.expr(callee, Use::Called { tail });
+                match variable_in(callee).and_then(|id| self.survey.variable(id).local) {
+                    Some(local) => self.matched(argument, Consumer::of_call(local.lambda)),
+                    None => self.expr(argument, Use::Other),
+                }
+            }
+            ExprKind::Prim(Prim::Deref, [cell]) => self.expr(cell, Use::Read),
             ExprKind::Closure(lambda) => self.lambda(lambda),
             ExprKind::Block(statements, last) => {
                 self.statements(statements);
@@ -184,18 +219,25 @@ impl<'a> Surveyor<'_, 'a> {
                 self.matched(subject, Consumer::of_arms(arms));
                 for arm in arms {
                     self.pattern(&arm.pattern);
+                    if let PatternKind::List(_, Some(rest)) = arm.pattern.kind
+                        && let PatternKind::Bind(rest, None) = rest.kind
+                        && !self.program.variable(rest).mutable
+                    {
+                        self.survey.variables[rest.index()].tail_of = variable_in(subject);
+                    }
                     arm.guard.into_iter().chain([&arm.body]).for_each(|part| self.expr(part, Use::Other));
                 }
             }
             ExprKind::Loop(looped) => self.looped(looped),
-            _ => {
-                if let ExprKind::Assign(&Place { root: Root::Var(id), .. }, _) = expr.kind {
-                    let facts = &mut self.survey.variables[id.index()];
-                    facts.changes.push(node);
-                    facts.is_assigned_from_afar |= facts.home.function != self.region.function;
-                }
-                for_each_child(expr, &mut |part| self.expr(part, Use::Other));
+            ExprKind::Assign(&Place { root: Root::Var(id), .. }, value) => {
+                let is_step = variable_in(value).is_some_and(|tail| self.survey.variable(tail).tail_of == Some(id));
+                let facts = &mut self.survey.variables[id.index()];
+                facts.changes.push(node);
+                facts.is_assigned_from_afar |= facts.home.function != self.region.function;
+                facts.is_pinned |= !is_step;
+                self.expr(value, if is_step { Use::Stepped } else { Use::Other });
             }
+            _ => for_each_child(expr, &mut |part| self.expr(part, Use::Other)),
         });
     }
 
@@ -217,4 +259,8 @@ impl<'a> Surveyor<'_, 'a> {
         let end = self.next_node();
         self.survey.loops.insert(looped.id, start..end);
     }
+}
+
+fn variable_in(expr: &Expr<'_>) -> Option<VarId> {
+    if let ExprKind::Var(id) = expr.kind { Some(id) } else { None }
 }
