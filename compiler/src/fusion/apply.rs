@@ -2,8 +2,9 @@
 
 use super::compose::{field_of, payload_of, row_of};
 use super::{Fusion, Pending};
-use crate::core::{Arm, Expr, ExprKind, Statement};
-use crate::subtype::{Coercion, Step};
+use crate::core::visit::for_each_child;
+use crate::core::{Arm, Expr, ExprKind, Lambda, Statement};
+use crate::subtype::{Coercion, CoercionId, Step};
 use crate::types::lookup;
 use subtl_runtime::stack::deeper;
 
@@ -38,6 +39,9 @@ impl<'a> Fusion<'_, 'a> {
                 Tag(name, self.apply_to(part, payload))
             }
             (Record(fields, None), Step::Record(_)) => self.push_into_record(whole, fields),
+            (Closure(lambda), Step::Arrow { param, result }) => {
+                Closure(self.push_into_closure(whole, lambda, param, result)?)
+            }
             (Block(statements, last), _) => Block(statements, self.apply_to(Some(whole), last)),
             (If(condition, yes, no), _) => {
                 If(condition, self.apply_to(Some(whole), yes), self.apply_to(Some(whole), no))
@@ -49,6 +53,24 @@ impl<'a> Fusion<'_, 'a> {
             (Break(..) | Continue(_) | Return(_), _) => value.kind,
             _ => return None,
         })
+    }
+
+    /// The closure converts for itself, unless it leaves by a `return` or a tail call, which would skip that.
+    fn push_into_closure(
+        &mut self,
+        whole: Pending,
+        lambda: &'a Lambda<'a>,
+        param: CoercionId,
+        result: CoercionId,
+    ) -> Option<&'a Lambda<'a>> {
+        if leaves_early(&lambda.body) {
+            return None;
+        }
+        let (raw_pattern, raw) = self.out.variable("argument", self.subtyping.coercion(param).from);
+        let argument = self.apply(self.part(whole, param), raw);
+        let body = self.apply(self.part(whole, result), lambda.body);
+        let body = Expr { span: lambda.body.span, ..self.out.block(&[self.out.bind(lambda.param, argument)], body) };
+        Some(self.out.alloc(Lambda { param: raw_pattern, body, ..*lambda }))
     }
 
     /// A field that the conversion drops is still evaluated, in its turn.
@@ -70,4 +92,12 @@ impl<'a> Fusion<'_, 'a> {
         let record = crate::core::build::node(ExprKind::Record(self.out.slice(&kept), None), to);
         self.out.block(&statements, record).kind
     }
+}
+
+fn leaves_early(expr: &Expr<'_>) -> bool {
+    let mut leaves = matches!(expr.kind, ExprKind::Return(_) | ExprKind::Call { tail: true, .. });
+    if !matches!(expr.kind, ExprKind::Closure(_)) {
+        deeper(|| for_each_child(expr, &mut |part| leaves = leaves || leaves_early(part)));
+    }
+    leaves
 }
