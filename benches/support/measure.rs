@@ -52,6 +52,16 @@ impl Timing {
         Ok(costs)
     }
 
+    /// A sentence to stand under the figures.
+    pub fn conditions(self) -> String {
+        let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+        let model = model.map_or(std::env::consts::ARCH, |(_, model)| model);
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let (clock, runs, system) = (if self.cpu { "Processor" } else { "Elapsed" }, self.runs, std::env::consts::OS);
+        format!("{clock} time, best of {runs}, on {model} ({cores} cores, {system}).")
+    }
+
     /// Runs a command once, and gives its output. It must succeed.
     pub fn run(self, command: &mut Command) -> Result<(String, Cost)> {
         let (start, mut output) = (Instant::now(), String::new());

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod measure;
+pub mod shapes;
 pub mod table;
 
 use std::process::Command;

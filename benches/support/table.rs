@@ -28,6 +28,34 @@ impl Display for Table {
     }
 }
 
+/// Ratios beside the limits that they should keep.
+pub struct Targets {
+    pub table: Table,
+}
+
+impl Default for Targets {
+    fn default() -> Self {
+        Targets { table: Table::new("Target", ["Measured", "At most", "Met"]) }
+    }
+}
+
+impl Targets {
+    pub fn add(&mut self, name: &str, ratio: Option<f64>, limit: f64) {
+        let (figure, verdict) = match ratio {
+            Some(ratio) => (format!("{ratio:.2}"), if ratio <= limit { "yes" } else { "**no**" }),
+            None => ("-".to_owned(), "not measured"),
+        };
+        self.table.row(name, [figure, format!("{limit:.2}"), verdict.to_owned()]);
+    }
+
+    pub fn add_worst(&mut self, name: &str, ratios: impl IntoIterator<Item = (impl Display, f64)>, limit: f64) {
+        match ratios.into_iter().max_by(|left, right| left.1.total_cmp(&right.1)) {
+            Some((case, ratio)) => self.add(&format!("{name}, at worst ({case})"), Some(ratio), limit),
+            None => self.add(&format!("{name}, at worst"), None, limit),
+        }
+    }
+}
+
 pub fn in_docs(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(file)
 }
