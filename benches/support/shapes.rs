@@ -16,7 +16,7 @@ use Part::{Once, Repeated};
 /// A number that the compiler cannot know keeps the program from being folded away.
 const START: &str = "let start = len(args()) + 1;\nlet mut total = 0;\n";
 
-pub const SHAPES: [Shape; 9] = [
+pub const SHAPES: [Shape; 11] = [
     Shape {
         name: "small functions",
         parts: &[
@@ -113,6 +113,30 @@ pub const SHAPES: [Shape; 9] = [
                 }\n",
             ),
             Once("_ => 0,\n}\n}\nprint(dispatch(start, start));\n"),
+        ],
+    },
+    Shape {
+        name: "early exits",
+        parts: &[
+            Once("for turn in 0..start {\n"),
+            Repeated(
+                "let mut gain$n = turn + $n;
+                gain$n += start;
+                total += gain$n % 7;
+                if total % 1009 == start - 2 { continue; }\n",
+            ),
+            Once("}\n"),
+        ],
+    },
+    Shape {
+        name: "casts",
+        parts: &[
+            Repeated(
+                "fn unpack$n(message: Top) -> int {
+                    (message as {id: int, size$n: int}).size$n
+                }\n",
+            ),
+            Repeated("total += unpack$n({id: $n, size$n: start, urgent: true});\n"),
         ],
     },
     Shape {

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use crate::core::VarId;
 use crate::ir::{BlockId, Edge, Exit, Operand, Operands, Range, ValueType};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use subtl_runtime::bytecode::Comparison;
 
 /// A point that is jumped to before it is written. Of two that are pending, the later made is entered first,
@@ -13,10 +13,29 @@ pub struct Label(usize);
 
 #[derive(Default)]
 pub struct Joins {
-    /// Each change to an assignable variable, with what it held before.
-    log: Vec<(VarId, Option<Operands>)>,
-    /// For each label, the length of the log when it was made, and the jumps to it.
-    labels: Vec<(usize, Vec<Arrival>)>,
+    log: Vec<Change>,
+    /// How many changes were ever logged, undone ones too.
+    clock: usize,
+    labels: Vec<Pending>,
+}
+
+/// A change to an assignable variable.
+struct Change {
+    time: usize,
+    variable: VarId,
+    before: Option<Operands>,
+}
+
+#[derive(Default)]
+struct Pending {
+    /// The length of the log when the label was made.
+    mark: usize,
+    arrivals: Vec<Arrival>,
+    /// The two sets cover the changes before this time, so that many jumps read the log only once.
+    read_until: usize,
+    /// The variables that are older than the label and have changed, and those that are younger.
+    changed: BTreeSet<VarId>,
+    younger: BTreeSet<VarId>,
 }
 
 struct Arrival {
@@ -28,12 +47,14 @@ struct Arrival {
 impl Lowerer<'_, '_> {
     pub(super) fn set_variable(&mut self, variable: VarId, slots: Operands) {
         let before = self.body.variables.insert(variable, slots);
-        self.body.joins.log.push((variable, before));
+        let joins = &mut self.body.joins;
+        joins.log.push(Change { time: joins.clock, variable, before });
+        joins.clock += 1;
     }
 
     pub(super) fn label(&mut self) -> Label {
         let joins = &mut self.body.joins;
-        joins.labels.push((joins.log.len(), Vec::new()));
+        joins.labels.push(Pending { mark: joins.log.len(), ..Pending::default() });
         Label(joins.labels.len() - 1)
     }
 
@@ -50,13 +71,19 @@ impl Lowerer<'_, '_> {
     }
 
     fn arrive(&mut self, from: BlockId, label: Label, value: Operands) {
-        let Joins { log, labels } = &mut self.body.joins;
-        let (mark, arrivals) = &mut labels[label.0];
-        let mut changed = BTreeMap::new();
-        for (variable, _) in &log[*mark..] {
-            changed.entry(*variable).or_insert_with(|| self.body.variables[variable].clone());
+        let Joins { log, clock, labels } = &mut self.body.joins;
+        let pending = &mut labels[label.0];
+        let since = &log[pending.mark..];
+        for change in &since[since.partition_point(|change| change.time < pending.read_until)..] {
+            if change.before.is_none() {
+                pending.younger.insert(change.variable);
+            } else if !pending.younger.contains(&change.variable) {
+                pending.changed.insert(change.variable);
+            }
         }
-        arrivals.push(Arrival { from, value, changed });
+        pending.read_until = *clock;
+        let changed = pending.changed.iter().map(|variable| (*variable, self.body.variables[variable].clone()));
+        pending.arrivals.push(Arrival { from, value, changed: changed.collect() });
     }
 
     pub(super) fn edge_to(&mut self, label: Label) -> Edge {
@@ -95,9 +122,9 @@ impl Lowerer<'_, '_> {
 
     /// Goes on from a label, and gives the value that the jumps to it brought.
     pub(super) fn enter(&mut self, label: Label) -> Option<Operands> {
-        let (mark, arrivals) = std::mem::take(&mut self.body.joins.labels[label.0]);
+        let Pending { mark, arrivals, .. } = std::mem::take(&mut self.body.joins.labels[label.0]);
         let first = arrivals.first()?.from;
-        for (variable, before) in self.body.joins.log.drain(mark..).rev() {
+        for Change { variable, before, .. } in self.body.joins.log.drain(mark..).rev() {
             match before {
                 Some(slots) => self.body.variables.insert(variable, slots),
                 None => self.body.variables.remove(&variable),

@@ -13,6 +13,7 @@ use crate::types::{Ty, TypeKind, Types, lookup};
 use graph::Graph;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 use subtl_runtime::stack::deeper;
 
@@ -87,6 +88,11 @@ impl<'a> Subtyping<'a> {
             return from == to || self.graph.borrow_mut().reach(scope, from).contains_key(&to);
         }
         from == to || self.subtype(scope, from, to).is_ok()
+    }
+
+    /// A type of the coercion graph, and all that it has a path to.
+    pub fn reached_from(&self, scope: ScopeId, from: Ty) -> BTreeSet<Ty> {
+        self.graph.borrow_mut().reach(scope, from).keys().copied().chain([from]).collect()
     }
 
     pub fn add_edge(&self, edge: Edge<'a>) -> EdgeId {
