@@ -1,6 +1,6 @@
 //! Runs each program in `benches/conversions` beside its twin that is converted by hand, and prints their ratios.
 //!
-//! `cargo bench --bench conversions -- [KIND...] [--runs N] [--cpu] [--publish]`
+//! `cargo bench --bench conversions -- [KIND...] [--runs N] [--cpu] [--write]`
 
 mod support;
 
@@ -18,7 +18,7 @@ struct Arguments {
     kinds: Vec<String>,
     /// Also write the table into docs/performance.md
     #[arg(long, conflicts_with = "kinds")]
-    publish: bool,
+    write: bool,
     #[command(flatten)]
     timing: Timing,
 }
@@ -38,5 +38,5 @@ fn main() -> Result<()> {
         table.figures(kind, [implicit, by_hand, implicit / by_hand].map(Some), 3);
     }
     print!("{table}");
-    if arguments.publish { publish("conversions", &table.to_string()) } else { Ok(()) }
+    if arguments.write { publish("conversions", &table.to_string()) } else { Ok(()) }
 }
