@@ -109,7 +109,7 @@ pub struct Edge {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ValueType {
     pub kind: Kind,
-    /// Of an `Int`, read as signed.
+    /// Of an `Int`, read as signed, or of an array's or string's length. It may rest on a test before the definition.
     pub range: Range,
 }
 

@@ -6,9 +6,11 @@
 mod cells;
 mod fold;
 mod inline;
+mod late;
 mod memory;
 mod objects;
 mod policy;
+mod ranges;
 mod recursion;
 mod references;
 mod simplify;
@@ -38,7 +40,8 @@ pub fn optimise(module: &mut Module) {
         optimiser.finish(id);
         live.add_those_of(optimiser.module.function(id), &optimiser.module.tables);
     }
-    live.remove_others(module);
+    live.remove_others(optimiser.module);
+    optimiser.remove_checks();
 }
 
 struct Optimiser<'m> {
