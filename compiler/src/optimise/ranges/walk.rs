@@ -201,17 +201,17 @@ impl Walk<'_> {
     }
 
     fn leave_function(&mut self, op: &Op, args: &[Operand]) {
-        if let Op::TailCall(callee) = *op {
-            self.call(callee, args);
-        }
-        for index in 0..self.function.results.len() {
-            let range = match *op {
-                Op::Return => self.facts.range(args[index]),
-                Op::Raise(_) | Op::RaiseWith(_) => return,
-                Op::TailCall(callee) => self.survey.range(Place::Result(callee, index)),
-                _ => Range::ANY,
-            };
-            self.findings.sent.push((Place::Result(self.id, index), range));
+        let id = self.id;
+        let results = (0..self.function.results.len()).map(|index| Place::Result(id, index));
+        match *op {
+            Op::Return => results.zip(args).for_each(|(place, &arg)| self.send(place, arg)),
+            Op::Raise(_) | Op::RaiseWith(_) => {}
+            Op::TailCall(callee) => {
+                self.call(callee, args);
+                let ranges = (0..).map(|index| self.survey.range(Place::Result(callee, index)));
+                self.findings.sent.extend(results.zip(ranges));
+            }
+            _ => self.findings.sent.extend(results.map(|place| (place, Range::ANY))),
         }
     }
 
