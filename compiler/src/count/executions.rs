@@ -14,14 +14,16 @@ pub fn count(function: &mut Function, tables: &Tables, marks: &Marks, legend: &m
     let children = flow.dominator_tree();
     let present = locate(function, &flow, tables, marks);
 
-    // Inlining a tail call copies code without a new site, so code of one site is one copy only under one dominator.
+    // Inlining a tail call and peeling a loop copy code without a new site, so code of one site is one copy only under
+    // one dominator and in one loop.
+    let loops = flow.loops();
     let mut open = FxHashMap::default();
     let mut pending = vec![(BlockId::ENTRY, false)];
     while let Some((block, is_done)) = pending.pop() {
         if is_done {
-            for site in present[block.index()].keys() {
-                if open.get(site).is_some_and(|&(root, _)| root == block) {
-                    open.remove(site);
+            for key in present[block.index()].keys().map(|&site| (site, loops.innermost(block))) {
+                if open.get(&key).is_some_and(|&(root, _)| root == block) {
+                    open.remove(&key);
                 }
             }
             continue;
@@ -29,7 +31,7 @@ pub fn count(function: &mut Function, tables: &Tables, marks: &Marks, legend: &m
         let mut counts = Vec::new();
         for (&site, &(at, mark)) in &present[block.index()] {
             let (counter, copies) = (legend.counter(), &mut legend.of(mark.position).copies);
-            let (_, copy) = *open.entry(site).or_insert_with(|| {
+            let (_, copy) = *open.entry((site, loops.innermost(block))).or_insert_with(|| {
                 copies.push((mark.work, Vec::new()));
                 (block, copies.len() - 1)
             });
@@ -55,8 +57,6 @@ fn locate(function: &Function, flow: &Flow, tables: &Tables, marks: &Marks) -> V
             own_loops.extend(marks.on(exit_site(block), tables).map(|(site, _)| (edge.to, site)));
         }
     }
-    let loop_of =
-        |block: BlockId| if loops.is_header[block.index()] { Some(block) } else { loops.enclosing[block.index()] };
 
     let mut present = vec![Present::new(); function.blocks.len()];
     for &block in &flow.order {
@@ -65,7 +65,7 @@ fn locate(function: &Function, flow: &Flow, tables: &Tables, marks: &Marks) -> V
         for (at, site) in sites.enumerate() {
             for (site, mark) in marks.on(site, tables) {
                 let (mut block, mut at) = (block, at);
-                while let Some(header) = loop_of(block).filter(|&header| own_loops.contains(&(header, site))) {
+                while let Some(header) = loops.innermost(block).filter(|&header| own_loops.contains(&(header, site))) {
                     (block, at) = (dominators[header.index()], usize::MAX);
                 }
                 present[block.index()].entry(site).or_insert((at, mark));

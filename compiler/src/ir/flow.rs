@@ -21,6 +21,13 @@ pub struct Loops {
     pub depths: Vec<u32>,
 }
 
+impl Loops {
+    /// The header of the innermost loop that a block is part of, which may be itself.
+    pub fn innermost(&self, block: BlockId) -> Option<BlockId> {
+        if self.is_header[block.index()] { Some(block) } else { self.enclosing[block.index()] }
+    }
+}
+
 impl Flow {
     pub fn new(function: &Function) -> Flow {
         let count = function.blocks.len();

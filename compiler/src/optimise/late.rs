@@ -24,6 +24,19 @@ impl Optimiser<'_> {
         }
     }
 
+    pub(super) fn hoist_from_loops(&mut self) {
+        for index in 0..self.module.functions.len() {
+            let mut function = std::mem::take(&mut self.module.functions[index]);
+            if function.blocks.len() <= super::MAX_RESHAPED_BLOCKS
+                && super::peeling::peel_loops(&mut function, &self.memory)
+            {
+                ir::tidy(&mut function);
+                self.resimplify(&mut function);
+            }
+            self.module.functions[index] = function;
+        }
+    }
+
     /// Gives what the function sends to others.
     fn narrow(
         &mut self,

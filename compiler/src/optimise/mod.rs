@@ -4,11 +4,13 @@
 //! in growth, which keeps the whole linear in the size of the program.
 
 mod cells;
+mod duplicate;
 mod fold;
 mod inline;
 mod late;
 mod memory;
 mod objects;
+mod peeling;
 mod policy;
 mod ranges;
 mod recursion;
@@ -42,6 +44,7 @@ pub fn optimise(module: &mut Module) {
     }
     live.remove_others(optimiser.module);
     optimiser.remove_checks();
+    optimiser.hoist_from_loops();
 }
 
 struct Optimiser<'m> {

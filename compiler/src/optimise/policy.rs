@@ -61,7 +61,7 @@ impl Optimiser<'_> {
         inline(function, &mut self.module.tables, |call| {
             let super::State::Finished(summary) = &states[call.callee.index()] else { return None };
             let body = &functions[call.callee.index()];
-            let in_loop = loops.is_header[call.block.index()] || loops.depths[call.block.index()] > 0;
+            let in_loop = loops.innermost(call.block).is_some();
             let takes_new = call.args.iter().any(|arg| arg.value().is_some_and(|value| is_new[value.index()]));
             let limit = match () {
                 _ if body.stays_called || summary.is_recursive => 0,

@@ -81,3 +81,31 @@ fn mutual_tail_calls_become_a_loop() {
                   fn odd(n: int) -> bool { if n == 0 { false } else { f(n - 1) } }";
     assert_counts(source, &[("TailCall", 0), ("Call", 0)]);
 }
+
+#[test]
+fn checks_that_cannot_fail_go() {
+    let source = "fn f(a: Array[int]) { for i in 1..len(a) { a[i - 1] = a[i] % 8; } }";
+    assert_counts(
+        source,
+        &[("GetElement", 0), ("SetElement", 0), ("CheckIndex", 0), ("Subtract", 0), ("Remainder", 0)],
+    );
+}
+
+#[test]
+fn a_row_is_fetched_once_unless_the_loop_may_replace_it() {
+    let loads = |statement: &str| {
+        let source = format!(
+            "fn f(m: Array[Array[float]], i: int, n: int) {{ for j in 0..n {{ m[i][j] = 1.0; {statement} }} }}"
+        );
+        let program = with_program(&format!("{source} print(f);"), |program, _| lower(program, &Options::default()));
+        let in_loop = |code: &[bytecode::Instruction]| {
+            let back = |(at, step): (usize, &bytecode::Instruction)| {
+                step.op.labels().find(|to| to.index() <= at).map(|to| to.index()..at)
+            };
+            let turn = code.iter().enumerate().find_map(back)?;
+            Some(code[turn].iter().filter(|step| step.op.name().starts_with("GetElement")).count())
+        };
+        program.functions.iter().find_map(|function| in_loop(&function.code)).unwrap()
+    };
+    assert_eq!((loads(""), loads("m[j] = array(n, 0.0);")), (0, 1));
+}
