@@ -9,6 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::fusion;
 use crate::lower;
 use crate::mono;
+use crate::refine;
 use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
 use crate::syntax;
 use crate::types::Ty;
@@ -44,7 +45,19 @@ pub fn analyse<'a>(
     loader: &mut dyn Loader,
     options: &check::Options,
 ) -> Analysis<'a> {
-    analyse_types(arena, root, types, loader, options).and_check(|accepted| coherence::check(&accepted.monomorphic))
+    analyse_with(arena, root, types, loader, options, refine::Options::default())
+}
+
+/// As [`analyse`], with more to prove or to infer.
+pub fn analyse_with<'a>(
+    arena: &'a Arena,
+    root: &SourceText,
+    types: &[SourceText],
+    loader: &mut dyn Loader,
+    options: &check::Options,
+    proofs: refine::Options<'_>,
+) -> Analysis<'a> {
+    front_end(arena, root, types, loader, options, proofs).and_check(|accepted| coherence::check(&accepted.monomorphic))
 }
 
 /// As [`analyse`], but it accepts incoherent coercions, for a caller that reports on them.
@@ -54,6 +67,17 @@ pub fn analyse_types<'a>(
     types: &[SourceText],
     loader: &mut dyn Loader,
     options: &check::Options,
+) -> Analysis<'a> {
+    front_end(arena, root, types, loader, options, refine::Options::default())
+}
+
+fn front_end<'a>(
+    arena: &'a Arena,
+    root: &SourceText,
+    types: &[SourceText],
+    loader: &mut dyn Loader,
+    options: &check::Options,
+    proofs: refine::Options<'_>,
 ) -> Analysis<'a> {
     let Loaded { mut sources, modules, mut diagnostics, damaged } = source::load(arena, root, loader);
 
@@ -65,9 +89,15 @@ pub fn analyse_types<'a>(
         parsed.map(|ty| checker.resolve_type(&ty)).map_err(|errors| diagnostics.extend(errors)).unwrap_or(Ty::ERROR)
     };
     let types = types.iter().map(&mut resolve).collect();
-    let Checked { program, diagnostics: mut found, definitions } = checker.finish();
+    let Checked { mut program, diagnostics: mut found, mut definitions } = checker.finish();
 
     found.extend(coverage::check(&program));
+    let refined = refine::refine(&program, &definitions, &sources, proofs);
+    found.extend(refined.diagnostics);
+    program.refinements.proved = refined.proved;
+    for definition in &mut definitions {
+        definition.refined = refined.types.get(&definition.span).map(|text| &*arena.alloc_str(text));
+    }
     found.extend(modules.last().and_then(|root| syntax::uncalled_main(&root.body)));
     diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&damaged, diagnostic.span)));
 

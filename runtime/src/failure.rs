@@ -68,6 +68,10 @@ impl Fault {
         Fault::new(Cause::BadArgument, format!("an array cannot have a length of {length}"))
     }
 
+    pub fn broken_refinement() -> Fault {
+        Fault::new(Cause::Cast, "the value does not meet the refinement")
+    }
+
     pub fn out_of_bounds(index: i64, length: usize) -> Fault {
         Fault::new(Cause::OutOfBounds, format!("the index is {index} but the length is {length}"))
     }

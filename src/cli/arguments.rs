@@ -119,6 +119,12 @@ pub struct Check {
     /// Reject an implicit conversion that can lose information
     #[arg(long)]
     pub deny_lossy: bool,
+    /// Demand a proof for each index, divisor and `assert`
+    #[arg(long)]
+    pub prove_safe: bool,
+    /// Put the queries about refinements to this SMT solver, by name or path, in place of the built-in one
+    #[arg(long, value_name = "NAME")]
+    pub solver: Option<std::ffi::OsString>,
     /// How the report is written
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,

@@ -5,14 +5,23 @@ use super::{Outcome, Stop, console, program};
 use crate::files::Disk;
 use crate::report;
 use serde_json::{Value, json};
+use std::time::Duration;
 use subtl_compiler::check::Options;
-use subtl_compiler::coherence;
+use subtl_compiler::lia::{Decider, External};
 use subtl_compiler::pipeline::{self, Accepted, Analysis, Arena};
+use subtl_compiler::{coherence, refine};
+
+const QUERY_LIMIT: Duration = Duration::from_secs(10);
 
 pub fn main(arguments: &Check) -> Outcome {
     let arena = Arena::new();
     let options = Options { explicit: arguments.explicit };
-    let mut analysis = pipeline::analyse(&arena, &program::read(&arguments.input)?, &[], &mut Disk, &options);
+    let solver = arguments.solver.as_deref().map(|name| program::find_solver(Some(name), QUERY_LIMIT, Duration::MAX));
+    let mut solver = solver.transpose()?.flatten().map(External);
+    let decider = solver.as_mut().map(|solver| solver as &mut dyn Decider);
+    let proofs = refine::Options { prove_safe: arguments.prove_safe, shows_types: arguments.types, decider };
+    let root = program::read(&arguments.input)?;
+    let mut analysis = pipeline::analyse_with(&arena, &root, &[], &mut Disk, &options, proofs);
     if arguments.deny_lossy {
         analysis = analysis.and_check(|accepted| coherence::deny_lossy(&accepted.program, &accepted.monomorphic));
     }

@@ -6,7 +6,6 @@ use super::{Outcome, Stop, console, program};
 use crate::derivations;
 use crate::files::Disk;
 use crate::report::{self, coherence::Derivations, coherence::Report};
-use crate::solver::ExternalSolver;
 use crate::sweep::Sweeper;
 use subtl_compiler::check::Options;
 use subtl_compiler::coherence::{Coherence, Prover, Rationed, SolverProver};
@@ -15,7 +14,10 @@ use subtl_compiler::pipeline::{self, Arena};
 use subtl_runtime::Cause;
 
 pub fn main(arguments: &CoherenceArguments) -> Outcome {
-    let solver = find_solver(arguments)?;
+    let solver = {
+        let limit = arguments.solver_timeout;
+        program::find_solver(arguments.solver.as_deref(), limit, limit.saturating_mul(6))?
+    };
     let arena = Arena::new();
     let root = program::read(&arguments.input)?;
     let (accepted, sources) =
@@ -71,17 +73,5 @@ pub fn main(arguments: &CoherenceArguments) -> Outcome {
             Err(Stop::Failed.because("the program did not finish in time; `--run-timeout` allows more"))
         }
         _ => Ok(()),
-    }
-}
-
-fn find_solver(arguments: &CoherenceArguments) -> Result<Option<ExternalSolver>, Stop> {
-    let name = arguments.solver.as_deref();
-    if name.is_some_and(|name| name == "none") {
-        return Ok(None);
-    }
-    let limit = arguments.solver_timeout;
-    match (ExternalSolver::find(name), name) {
-        (None, Some(name)) => Err(Stop::Usage.because(&format!("cannot find the solver `{}`", name.display()))),
-        (path, _) => Ok(path.map(|path| ExternalSolver::new(path, limit, limit.saturating_mul(6)))),
     }
 }

@@ -4,8 +4,11 @@ use super::arguments::{Coercions, Input};
 use super::{Outcome, Stop, console};
 use crate::files::{self, Disk, ReadError};
 use crate::report;
+use crate::solver::ExternalSolver;
+use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 use subtl_compiler::check::Options;
 use subtl_compiler::diagnostic::Diagnostic;
 use subtl_compiler::pipeline::{self, Accepted, Analysis, Arena};
@@ -54,4 +57,19 @@ pub fn compile(accepted: &Accepted<'_>, sources: &SourceMap, coercions: Coercion
 pub fn reject(errors: &[Diagnostic], sources: &SourceMap) -> Stop {
     console::complain(&report::diagnostics(errors, sources, console::style()));
     Stop::Rejected
+}
+
+/// With no name, any solver on the path will do. The name `none` asks for none.
+pub fn find_solver(
+    name: Option<&OsStr>,
+    query_limit: Duration,
+    total_limit: Duration,
+) -> Outcome<Option<ExternalSolver>> {
+    if name.is_some_and(|name| name == "none") {
+        return Ok(None);
+    }
+    match (ExternalSolver::find(name), name) {
+        (None, Some(name)) => Err(Stop::Usage.because(&format!("cannot find the solver `{}`", name.display()))),
+        (path, _) => Ok(path.map(|path| ExternalSolver::new(path, query_limit, total_limit))),
+    }
 }

@@ -1,6 +1,7 @@
 //! Written types to interned ones. Aliases are expanded, and a recursive alias becomes a cycle.
 
 use super::Checker;
+use crate::core::Predicate;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name};
 use crate::types::{Alias, AliasDefinition, Draft, Ty, TypeKind};
@@ -26,21 +27,40 @@ pub(super) enum TypeName {
 #[derive(Default)]
 pub(super) struct Aliases<'a> {
     definitions: Vec<(usize, &'a ast::TypeDefinition<'a>)>,
+    /// Where each stands in its file, which decides the `let`s that its predicates see.
+    positions: Vec<usize>,
     expanded: FxHashMap<(usize, Vec<Ty>), Ty>,
 }
 
 impl<'a> Aliases<'a> {
-    pub fn declare(&mut self, module: usize, definition: &'a ast::TypeDefinition<'a>) -> usize {
+    pub fn declare(&mut self, module: usize, position: usize, definition: &'a ast::TypeDefinition<'a>) -> usize {
+        self.positions.push(position);
         self.definitions.push((module, definition));
         self.definitions.len() - 1
     }
 }
 
 impl<'a> Checker<'a> {
+    /// Leaves out its refinements.
     pub(super) fn annotation(&mut self, ty: &ast::Type<'a>) -> Ty {
-        let params = self.cx.type_params.clone();
-        let module = self.cx.module;
-        self.with_resolver(ty.span, |resolver| resolver.resolve(ty, Site { module, params: &params }))
+        self.read_annotation(ty, false)
+    }
+
+    pub(super) fn refined_annotation(&mut self, ty: &ast::Type<'a>) -> Ty {
+        self.read_annotation(ty, true)
+    }
+
+    fn read_annotation(&mut self, ty: &ast::Type<'a>, keeps_refinements: bool) -> Ty {
+        let (module, params) = (self.cx.module, self.cx.type_params.clone());
+        self.with_resolver(ty.span, keeps_refinements, |resolver| {
+            resolver.resolve(ty, Site { module, params: &params })
+        })
+    }
+
+    pub(super) fn check_alias_predicates(&mut self, alias: usize) {
+        let (_, definition) = self.aliases.definitions[alias];
+        let (arguments, span) = (vec![Ty::INT; definition.params.len()], definition.name.span);
+        self.with_resolver(span, true, |resolver| resolver.expand(alias, arguments, span));
     }
 
     /// Finds the errors in an alias even if nothing uses it.
@@ -51,7 +71,7 @@ impl<'a> Checker<'a> {
             definition.params.iter().map(|name| self.types().declare_param(name.text, Ty::TOP)).collect();
         let arguments = params.iter().map(|&param| self.types().intern(TypeKind::Param(param))).collect();
         let Name { text: name, span } = definition.name;
-        let ty = self.with_resolver(span, |resolver| resolver.expand(alias, arguments, span));
+        let ty = self.with_resolver(span, false, |resolver| resolver.expand(alias, arguments, span));
         self.types().define_alias(AliasDefinition { name, params: self.slice(&params), ty });
     }
 
@@ -80,10 +100,16 @@ impl<'a> Checker<'a> {
         found
     }
 
-    fn with_resolver(&mut self, span: Span, work: impl FnOnce(&mut Resolver<'_, 'a>) -> Ty) -> Ty {
+    fn with_resolver(
+        &mut self,
+        span: Span,
+        keeps_refinements: bool,
+        work: impl FnOnce(&mut Resolver<'_, 'a>) -> Ty,
+    ) -> Ty {
         let subtyping = self.subtyping.clone();
         let mut resolver = Resolver {
             checker: self,
+            keeps_refinements,
             draft: Draft::new(&subtyping.types),
             open: FxHashMap::default(),
             expanded: FxHashMap::default(),
@@ -107,7 +133,9 @@ impl<'a> Checker<'a> {
             let arguments: Vec<Ty> = arguments.into_iter().map(&finished).collect();
             let name = self.aliases.definitions[alias].1.name.text;
             self.types().name_alias(finished(ty), Alias { name, arguments: self.slice(&arguments) });
-            self.aliases.expanded.insert((alias, arguments), finished(ty));
+            if !keeps_refinements {
+                self.aliases.expanded.insert((alias, arguments), finished(ty));
+            }
         }
         finished(ty)
     }
@@ -129,6 +157,7 @@ enum Pending {
 
 struct Resolver<'r, 'a> {
     checker: &'r mut Checker<'a>,
+    keeps_refinements: bool,
     draft: Draft<'r, 'a>,
     /// The aliases being expanded: their arguments, and the node that stands for them once they recur.
     open: FxHashMap<usize, (Vec<Ty>, Option<Ty>)>,
@@ -167,13 +196,21 @@ impl<'a> Resolver<'_, 'a> {
                 node
             }
             ast::TypeKind::Arrow(param, result) => {
+                let mark = self.checker.cx.locals.mark();
                 let kind = TypeKind::Arrow(self.resolve(param, site), self.resolve(result, site));
+                self.checker.cx.locals.release(mark);
                 self.draft.make(kind)
             }
-            ast::TypeKind::Labelled(_, inner) => self.resolve(inner, site),
-            ast::TypeKind::Refined(..) => {
-                self.reject(Diagnostic::error(ty.span, "refinement types are not supported yet"))
+            ast::TypeKind::Labelled(_, inner) | ast::TypeKind::Refined(_, inner, _) if !self.keeps_refinements => {
+                self.checker.has_written_refinements |= matches!(ty.kind, ast::TypeKind::Refined(..));
+                self.resolve(inner, site)
             }
+            ast::TypeKind::Labelled(name, inner) => {
+                let base = self.resolve(inner, site);
+                let label = self.checker.declare_ghost(name, self.as_predicates_see(base));
+                self.draft.make(TypeKind::Refined(self.checker.add_predicate(Predicate::Label(label)), base))
+            }
+            ast::TypeKind::Refined(name, inner, body) => self.refined(name, inner, body, site),
             ast::TypeKind::Intersection(..)
             | ast::TypeKind::Difference(..)
             | ast::TypeKind::Bool(_)
@@ -183,6 +220,42 @@ impl<'a> Resolver<'_, 'a> {
             }
             ast::TypeKind::Error => Ty::ERROR,
         })
+    }
+
+    fn refined(
+        &mut self,
+        name: Name<'a>,
+        written: &ast::Type<'a>,
+        body: Option<&ast::Expr<'a>>,
+        site: Site<'_, 'a>,
+    ) -> Ty {
+        let base = self.resolve(written, site);
+        let own = self.as_predicates_see(base);
+        let is_sized = matches!(self.draft.kind(own), TypeKind::String | TypeKind::Array(_) | TypeKind::List(_));
+        if !is_sized && !own.as_number().is_some_and(NumberType::is_integer) {
+            let error = Diagnostic::error(written.span, "only an integer, a string, an array or a list can be refined");
+            return if base == Ty::ERROR { base } else { self.reject(error) };
+        }
+        let mark = self.checker.cx.locals.mark();
+        let own = self.checker.declare_ghost(name, own);
+        let predicate =
+            body.map_or(Predicate::Wanted, |body| Predicate::Written(own, self.checker.check_predicate(body)));
+        self.checker.cx.locals.release(mark);
+        self.draft.make(TypeKind::Refined(self.checker.add_predicate(predicate), base))
+    }
+
+    /// A plain type for a predicate's variable. If its parts are refined or unfinished, only its former is right.
+    fn as_predicates_see(&self, mut ty: Ty) -> Ty {
+        while let TypeKind::Refined(_, inner) = self.draft.kind(ty) {
+            ty = inner;
+        }
+        let types = self.checker.types();
+        match self.draft.kind(ty) {
+            _ if !Draft::holds(ty) && types.find(ty, |kind| matches!(kind, TypeKind::Refined(..))).is_none() => ty,
+            TypeKind::Array(_) => types.intern(TypeKind::Array(Ty::TOP)),
+            TypeKind::List(_) => types.list(Ty::TOP),
+            _ => Ty::TOP,
+        }
     }
 
     fn reject(&mut self, diagnostic: Diagnostic) -> Ty {
@@ -218,7 +291,8 @@ impl<'a> Resolver<'_, 'a> {
     fn expand(&mut self, alias: usize, arguments: Vec<Ty>, span: Span) -> Ty {
         let (module, definition) = self.checker.aliases.definitions[alias];
         let key = (alias, arguments);
-        if let Some(&ty) = self.checker.aliases.expanded.get(&key).or(self.expanded.get(&key)) {
+        let earlier = self.checker.aliases.expanded.get(&key).filter(|_| !self.keeps_refinements);
+        if let Some(&ty) = earlier.or(self.expanded.get(&key)) {
             return ty;
         }
         let arguments = key.1;
@@ -236,7 +310,10 @@ impl<'a> Resolver<'_, 'a> {
         }
         let params: Vec<_> = definition.params.iter().map(|param| param.text).zip(arguments.iter().copied()).collect();
         self.open.insert(alias, (arguments.clone(), None));
+        let outer =
+            self.keeps_refinements.then(|| self.checker.enter_top_level(module, self.checker.aliases.positions[alias]));
         let ty = self.resolve(&definition.body, Site { module, params: &params });
+        outer.into_iter().for_each(|outer| self.checker.leave_top_level(outer));
         if let Some((_, Some(node))) = self.open.remove(&alias) {
             self.pending.insert(node, Pending::Same(ty, definition.name.span));
         }

@@ -89,7 +89,8 @@ impl<'a> Checker<'a> {
         let value = match binding.ty {
             Some(written) => {
                 let ty = self.annotation(&written);
-                self.check(&binding.value, ty)
+                let value = self.check(&binding.value, ty);
+                self.ascribed(value, binding, &written)
             }
             None => {
                 let value = self.expr(&binding.value, Expect::Nothing);

@@ -43,9 +43,19 @@ impl<'a> Checker<'a> {
             return expr;
         }
         let coercion = self.subtyping.subtype(self.cx.scope, expr.ty, to);
-        let Ok(coercion) = coercion else {
-            self.report(self.mismatch(&expr, to));
-            return Expr { ty: to, ..error_expr(expr.span) };
+        let coercion = match coercion {
+            Ok(coercion) => coercion,
+            Err(mismatch) => {
+                let may_narrow = super::refinement::is_narrowing(mismatch.from, mismatch.to);
+                let inward = may_narrow.then(|| deeper(|| self.push_inward(expr, to, request))).flatten();
+                return inward
+                    .map(|kind| Expr { kind, ty: to, ..expr })
+                    .or_else(|| self.narrowed(expr, to))
+                    .unwrap_or_else(|| {
+                        self.report(self.mismatch(&expr, to));
+                        Expr { ty: to, ..error_expr(expr.span) }
+                    });
+            }
         };
         if self.types().has_error(expr.ty) || self.types().has_error(to) {
             return Expr { ty: to, ..expr };

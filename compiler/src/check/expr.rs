@@ -58,7 +58,10 @@ impl<'a> Checker<'a> {
             }
             Binary(op, left, right) => self.binary(op, left, right, span),
             Assign(op, place, value) => self.assign(op, place, value, span),
-            As(operand, ty) => self.cast(operand, ty, span),
+            As(operand, ty) => {
+                let cast = self.cast(operand, ty, span);
+                self.cast_to_refinements(cast, ty, span)
+            }
             Block(block) => self.block(block, expect, span),
             If(..) => self.if_chain(expr, expect),
             Match(scrutinee, arms) => self.match_expr(scrutinee, arms, expect, span),

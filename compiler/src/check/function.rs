@@ -52,6 +52,9 @@ impl<'a> Checker<'a> {
     pub(super) fn function_body(&mut self, function: &ast::Function<'a>, signature: Signature<'a>) -> &'a Lambda<'a> {
         let mark = self.cx.type_params.len();
         self.bring_into_scope(signature.generics);
+        for bound in function.generics.iter().flat_map(|generic| &generic.bound) {
+            self.forbid_refinements(bound, "type arguments are chosen on unrefined types");
+        }
         let params = self.split_param(signature.param, function.lambda.params.len());
         let lambda = self.lambda(
             &function.lambda,
@@ -118,6 +121,7 @@ impl<'a> Checker<'a> {
         let mark = self.cx.locals.mark();
         let patterns: Vec<_> = lambda.params.iter().map(|param| param.pattern).zip(params.iter().copied()).collect();
         let (parts, _) = self.bind_irrefutably(&patterns);
+        let refined = self.refined_signature(lambda, &parts);
         let param = match parts[..] {
             [only] => only,
             _ => Pattern {
@@ -139,14 +143,18 @@ impl<'a> Checker<'a> {
             |checker, body, ty| checker.coerce(body, ty),
         );
         self.cx.locals.release(mark);
-        self.alloc(Lambda { param, body, span: lambda.span })
+        let refined = refined.map(|(param, result)| self.types().arrow(param, result.unwrap_or(body.ty)));
+        self.alloc(Lambda { param, body, refined, span: lambda.span })
     }
 
     /// As `coerce`, but a closure that differs only in its result converts that itself.
     pub(super) fn coerce_closure(&mut self, closure: Expr<'a>, to: Ty) -> Expr<'a> {
         match (closure.kind, self.types().kind(to)) {
             (ExprKind::Closure(lambda), TypeKind::Arrow(takes, gives))
-                if takes == lambda.param.ty && gives != lambda.body.ty && !returns_early(&lambda.body) =>
+                if takes == lambda.param.ty
+                    && gives != lambda.body.ty
+                    && lambda.refined.is_none()
+                    && !returns_early(&lambda.body) =>
             {
                 let body = self.coerce(lambda.body, gives);
                 Expr { kind: ExprKind::Closure(self.alloc(Lambda { body, ..*lambda })), ty: to, span: closure.span }

@@ -91,6 +91,9 @@ impl<'a> Checker<'a> {
                     self.check_item(next_item);
                     next_item += 1;
                 }
+                _ if self.has_written_refinements || matches!(statement, ast::Statement::Qualifier(_)) => {
+                    self.at_top_level(index, position, |checker| checker.check_predicates_of(statement));
+                }
                 _ => {}
             }
         }
@@ -100,6 +103,22 @@ impl<'a> Checker<'a> {
         }
         while let Some(item) = self.wanted_from_prelude.pop() {
             self.check_item(item);
+        }
+    }
+
+    fn check_predicates_of(&mut self, item: &ast::Statement<'a>) {
+        let (ast::Statement::Alias(definition) | ast::Statement::Newtype(definition)) = item else {
+            return if let ast::Statement::Qualifier(qualifier) = item {
+                self.check_qualifier(qualifier)
+            };
+        };
+        match self.modules[self.cx.module].types.get(definition.name.text) {
+            Some(&(TypeName::Alias(alias), _)) => self.check_alias_predicates(alias),
+            Some(&(TypeName::Plain(ty), _)) if let TypeKind::Newtype(id) = self.types().kind(ty) => {
+                let contents = self.refinements_in(&definition.body);
+                self.refinements.newtypes.extend(contents.map(|contents| (id, contents)));
+            }
+            _ => {}
         }
     }
 
@@ -151,7 +170,7 @@ impl<'a> Checker<'a> {
                     });
                 }
                 ast::Statement::Alias(definition) => {
-                    let alias = self.aliases.declare(module, definition);
+                    let alias = self.aliases.declare(module, position, definition);
                     self.declare_type(definition.name, TypeName::Alias(alias));
                     aliases.push(alias);
                 }
@@ -162,13 +181,10 @@ impl<'a> Checker<'a> {
                     }
                     newtypes.push((id, definition));
                 }
-                ast::Statement::Qualifier(&ast::Qualifier { span, .. }) => {
-                    self.report(Diagnostic::error(span, "refinement types are not supported yet"));
-                }
                 ast::Statement::Path(&ast::PathFunction { span, .. }) => {
                     self.report(Diagnostic::error(span, "path functions are not supported yet"));
                 }
-                ast::Statement::Expr(_) | ast::Statement::Import(_) => {}
+                ast::Statement::Expr(_) | ast::Statement::Import(_) | ast::Statement::Qualifier(_) => {}
             }
         }
         if module != 0 {
@@ -281,6 +297,12 @@ impl<'a> Checker<'a> {
         let signature = self.declared_signature(item);
         let lambda = self.at_top_level(module, position, |checker| {
             if edge.is_some() {
+                let reason = "a coercion is used on every value of its type";
+                ast.lambda
+                    .params
+                    .iter()
+                    .flat_map(|param| &param.ty)
+                    .for_each(|ty| checker.forbid_refinements(ty, reason));
                 let modules = Some(checker.modules[module].visible.clone());
                 checker.cx.scope = checker.subtyping.add_scope(Scope { modules, without: edge });
             }
@@ -332,11 +354,18 @@ impl<'a> Checker<'a> {
         let functions = self.items.iter().filter(|item| item.module == self.modules.len() - 1).filter_map(|item| {
             let Signature { generics, param, result } = item.signature?;
             let ty = self.types().arrow(param, result?);
-            Some(Definition { name: item.ast.name.text, generics, ty, span: item.ast.name.span })
+            Some(Definition {
+                name: item.ast.name.text,
+                generics,
+                ty,
+                refined: None,
+                function: item.id,
+                span: item.ast.name.span,
+            })
         });
         let lets = root.lets.values().flatten().flat_map(|checked| &checked.variables).map(|id| {
             let core::Variable { name, ty, span, .. } = self.variables[id.index()];
-            Definition { name, generics: &[], ty, span }
+            Definition { name, generics: &[], ty, refined: None, function: None, span }
         });
         let mut definitions: Vec<_> = functions.chain(lets).collect();
         definitions.sort_by_key(|definition| definition.span);

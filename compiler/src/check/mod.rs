@@ -18,6 +18,7 @@ mod names;
 mod operator;
 mod pattern;
 mod place;
+mod refinement;
 
 use crate::core::{self, Expr, ExprKind, FunctionId, VarId, Variable};
 use crate::diagnostic::Diagnostic;
@@ -54,19 +55,23 @@ pub struct Definition<'a> {
     pub name: &'a str,
     pub generics: &'a [ParamId],
     pub ty: Ty,
+    /// The same with its refinements, if they were asked for and it has any.
+    pub refined: Option<&'a str>,
+    pub function: Option<FunctionId>,
     pub span: Span,
 }
 
 impl Definition<'_> {
     pub fn show_type(&self, types: &Types<'_>) -> String {
+        let body = self.refined.map_or_else(|| types.show(self.ty), str::to_owned);
         if self.generics.is_empty() {
-            return types.show(self.ty);
+            return body;
         }
         let params = || self.generics.iter().map(|&param| types.param(param));
         let names: Vec<&str> = params().map(|param| param.name).collect();
         let bounded = params().filter(|param| param.bound != Ty::TOP);
         let bounds: String = bounded.map(|param| format!("; {} <: {}", param.name, types.show(param.bound))).collect();
-        format!("forall[{}{bounds}] {}", names.join(", "), types.show(self.ty))
+        format!("forall[{}{bounds}] {body}", names.join(", "))
     }
 }
 
@@ -87,6 +92,9 @@ pub struct Checker<'a> {
     inferred_places: FxHashSet<VarId>,
     edge_functions: FxHashMap<EdgeId, FunctionId>,
     main: Vec<core::Statement<'a>>,
+    refinements: core::Refinements<'a>,
+    /// Until a refinement has been seen, no annotation is read a second time for its own.
+    has_written_refinements: bool,
     loop_count: usize,
     /// How many expressions have been checked, to bound the work of checking some twice.
     work: usize,
@@ -171,6 +179,8 @@ impl<'a> Checker<'a> {
             inferred_places: FxHashSet::default(),
             edge_functions: FxHashMap::default(),
             main: Vec::new(),
+            refinements: core::Refinements::default(),
+            has_written_refinements: false,
             loop_count: 0,
             work: 0,
             diagnostics: Vec::new(),
@@ -196,16 +206,25 @@ impl<'a> Checker<'a> {
             main: self.arena.alloc_slice_copy(&self.main),
             edge_functions: self.edge_functions,
             downcasts: FxHashMap::default(),
+            refinements: self.refinements,
         };
         Checked { program, diagnostics: self.diagnostics, definitions }
     }
 
     fn at_top_level<T>(&mut self, module: usize, position: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.cx, Context::new(module, position, self.modules[module].scope));
+        let outer = self.enter_top_level(module, position);
         let result = subtl_runtime::stack::deeper(|| work(self));
+        self.leave_top_level(outer);
+        result
+    }
+
+    fn enter_top_level(&mut self, module: usize, position: usize) -> Context<'a> {
+        std::mem::replace(&mut self.cx, Context::new(module, position, self.modules[module].scope))
+    }
+
+    fn leave_top_level(&mut self, outer: Context<'a>) {
         let inner = std::mem::replace(&mut self.cx, outer);
         self.diagnostics.extend(inner.diagnostics);
-        result
     }
 
     fn types(&self) -> &Types<'a> {

@@ -35,7 +35,7 @@ impl<'a> Builder<'a> {
     pub fn function(&mut self, name: &'a str, params: &[Pattern<'a>], body: Expr<'a>) -> FunctionId {
         let ty = self.program.types().tuple(&params.iter().map(|param| param.ty).collect::<Vec<_>>());
         let param = if let [only] = params { *only } else { pattern(PatternKind::Tuple(self.slice(params)), ty) };
-        let lambda = self.alloc(Lambda { param, body, span: Span::NONE });
+        let lambda = self.alloc(Lambda { param, body, refined: None, span: Span::NONE });
         self.program.functions.push(Function { name, generics: &[], lambda, in_prelude: false });
         FunctionId::new(self.program.functions.len() - 1)
     }

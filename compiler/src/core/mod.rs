@@ -3,10 +3,12 @@
 
 pub mod build;
 mod prim;
+mod refinement;
 mod verify;
 pub mod visit;
 
 pub use prim::Prim;
+pub use refinement::{Check, Predicate, Refinements};
 pub use verify::{VerifyError, verify};
 
 use crate::index_type;
@@ -36,6 +38,8 @@ pub struct Program<'a> {
     /// Filled by monomorphisation: for each target of a [`Prim::Downcast`], a coercion from each type below it
     /// that some value has when it becomes `Top`.
     pub downcasts: FxHashMap<Ty, Vec<CoercionId>>,
+    /// Monomorphisation keeps only what has been proved.
+    pub refinements: Refinements<'a>,
 }
 
 impl<'a> Program<'a> {
@@ -79,6 +83,8 @@ pub struct Lambda<'a> {
     pub param: Pattern<'a>,
     /// Its type is the function's result type.
     pub body: Expr<'a>,
+    /// Its type with the refinements that are written on it, if any are.
+    pub refined: Option<Ty>,
     pub span: Span,
 }
 

@@ -70,6 +70,12 @@ pub enum Prim {
     NumberCast,
     /// What `+=` and its kin do to put an integer back in its place: as `NumberCast`, but it fails as an overflow.
     Fit,
+    /// A `NumberCast` between words that must be proved never to fail. Monomorphisation makes it one.
+    Narrow,
+    /// Its operand must be proved to have this refined type. Monomorphisation removes it.
+    Ascribe(crate::types::Ty),
+    /// Gives its first operand, a variable, and fails as a cast unless its second is true.
+    Require,
     /// `as` from `Top`; see [`super::Program::downcasts`].
     Downcast,
     /// A string, list or array gives a `nat`.
@@ -178,7 +184,7 @@ impl Prim {
             NewArray => "array",
             EmptyArray => "_empty_array",
             ReverseFresh => "_reverse_fresh",
-            Wrap | NumberCast | Fit | Downcast | Deref | Index => "",
+            Wrap | NumberCast | Fit | Narrow | Ascribe(_) | Require | Downcast | Deref | Index => "",
         }
     }
 }

@@ -5,7 +5,7 @@ use super::functions::Environment;
 use super::joins::Joins;
 use super::recursive::Machine;
 use super::storage::Assignee;
-use crate::core::{LoopId, VarId};
+use crate::core::{Check, LoopId, VarId};
 use crate::ir::{BlockId, Edge, Exit, Function, Instruction, Operand, Operands, Role, ValueType};
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
@@ -83,6 +83,13 @@ impl Lowerer<'_, '_> {
         let result = write(self);
         self.body.site = outer;
         result
+    }
+
+    /// Whether the check at the current position can never fail. A host may call an export with any value of its plain
+    /// type, so with exports nothing is taken on trust.
+    pub(super) fn is_proved(&self, check: Check) -> bool {
+        let is_listed = |span| self.program.refinements.proved.contains(&(check, span));
+        self.options.exports.is_empty() && self.body.span.is_some_and(is_listed)
     }
 
     fn site(&mut self) -> SiteId {

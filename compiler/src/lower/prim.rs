@@ -3,11 +3,11 @@
 use super::builder::one;
 use super::compare::is_comparison;
 use super::{Lowerer, Routine};
-use crate::core::{Expr, Prim};
+use crate::core::{Check, Expr, Prim};
 use crate::ir::{Operand, Operands, Role, ValueType};
 use crate::types::{Ty, TypeKind};
-use subtl_runtime::Cause;
 use subtl_runtime::bytecode::{Comparison, Op, Primitive, Tag};
+use subtl_runtime::{Cause, Fault, NumberType};
 
 impl<'a> Lowerer<'_, 'a> {
     pub(super) fn prim(&mut self, prim: Prim, operands: &[Expr<'a>], ty: Ty) -> Option<Operands> {
@@ -15,6 +15,15 @@ impl<'a> Lowerer<'_, 'a> {
             (Prim::Show | Prim::Print | Prim::Write, [operand]) => self.show(prim, operand),
             (Prim::Assert, [condition]) => {
                 self.choose(condition, |_| Some(Operands::new()), |this| this.raise(Cause::Assertion.into()))
+            }
+            (Prim::Require, [value, condition]) => {
+                self.choose(condition, |this| this.expr(value), |this| this.raise(Fault::broken_refinement()))
+            }
+            (Prim::NumberCast, [value])
+                if self.is_proved(Check::Cast)
+                    && [value.ty, ty].iter().all(|ty| ty.as_number().is_some_and(NumberType::is_word)) =>
+            {
+                self.expr(value)
             }
             (_, [left, right]) if is_comparison(prim) => {
                 self.compare_exprs(prim, left, right).map(|test| one(self.flag(test)))

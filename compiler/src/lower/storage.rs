@@ -1,7 +1,7 @@
 //! Reads and writes mutable storage: variables, cells and array elements.
 
 use super::Lowerer;
-use crate::core::{Expr, Place, Root, VarId};
+use crate::core::{Check, Expr, Place, Root, VarId};
 use crate::ir::{Operand, Operands, ValueType};
 use crate::types::Ty;
 use subtl_runtime::Span;
@@ -86,8 +86,10 @@ impl<'a> Lowerer<'_, 'a> {
     }
 
     pub(super) fn check_index(&mut self, ty: Ty, array: Operand, index: Operand) -> Option<()> {
-        let length = self.length(ty, array)?;
-        self.emit(Op::CheckIndex, &[index, length], &[]);
+        if !self.is_proved(Check::Index) {
+            let length = self.length(ty, array)?;
+            self.emit(Op::CheckIndex, &[index, length], &[]);
+        }
         Some(())
     }
 

@@ -98,6 +98,8 @@ impl<'a> Mono<'_, 'a> {
     fn prim(&mut self, prim: Prim, operands: &[Expr<'a>], ty: Ty, span: Span) -> ExprKind<'a> {
         match prim {
             Prim::Downcast if ty == Ty::TOP => return self.unconverted(&operands[0], false),
+            Prim::Narrow => return self.prim(Prim::NumberCast, operands, ty, span),
+            Prim::Ascribe(_) => return self.unconverted(&operands[0], false),
             Prim::Downcast => _ = self.made.casts.targets.insert(ty),
             Prim::Equal | Prim::NotEqual if self.types().has_params(operands[0].ty) => {
                 self.check_comparable(operands[0].ty, span);

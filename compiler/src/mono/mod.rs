@@ -8,7 +8,7 @@ mod instance;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use crate::core::{Function, FunctionId, Lambda, Program, VarId, Variable};
+use crate::core::{Function, FunctionId, Lambda, Program, Refinements, VarId, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::types::{Ty, Types};
 use bumpalo::Bump;
@@ -67,6 +67,7 @@ impl<'a> Instances<'a> {
             return Err(mono.errors);
         }
         Ok(Program {
+            refinements: Refinements { proved: source.refinements.proved.clone(), ..Refinements::default() },
             subtyping: source.subtyping.clone(),
             functions: self.functions.clone(),
             variables: self.variables.clone(),

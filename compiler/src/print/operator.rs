@@ -51,6 +51,12 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
             (Index, [array, index]) => {
                 return Printed::atom(self.standalone(array).at(Level::Atom).append(self.expr(index).doc().brackets()));
             }
+            (Require, [value, condition]) => {
+                let own = self.expr(value).doc();
+                let refined =
+                    layout.text(" as {").append(own.clone()).append(format!(": {} where ", self.type_atom(ty)));
+                return Printed::new(own.append(refined).append(self.expr(condition).doc()).append("}"), Level::Cast);
+            }
             (NumberCast | Fit | Downcast, [operand]) => {
                 // Only `f32` and `rat` change how a literal is read.
                 let is_plain = matches!(operand.kind, ExprKind::Const(_)) && !matches!(ty, Ty::F32 | Ty::RAT);

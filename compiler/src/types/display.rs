@@ -53,6 +53,7 @@ impl Printer<'_, '_> {
         }
         match kind {
             TypeKind::Number(number) => self.text.push_str(number.name()),
+            TypeKind::Refined(_, inner) => self.write(inner, context),
             TypeKind::Top => self.text.push_str("Top"),
             TypeKind::Bot => self.text.push_str("Bot"),
             TypeKind::Bool => self.text.push_str("bool"),

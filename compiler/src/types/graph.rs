@@ -129,6 +129,7 @@ impl<'t, 'a> Draft<'t, 'a> {
         let mut hasher = FxHasher::default();
         match kind {
             TypeKind::Number(_) | TypeKind::Newtype(_) | TypeKind::Param(_) => kind.hash(&mut hasher),
+            TypeKind::Refined(id, _) => id.hash(&mut hasher),
             TypeKind::Record(row) | TypeKind::Variant(row) => row.iter().for_each(|entry| entry.0.hash(&mut hasher)),
             _ => std::mem::discriminant(&kind).hash(&mut hasher),
         }

@@ -19,6 +19,8 @@ index_type!(
     ParamId
 );
 
+index_type!(RefinementId);
+
 impl Ty {
     pub const TOP: Ty = Ty(13);
     pub const BOT: Ty = Ty(14);
@@ -71,6 +73,8 @@ pub enum TypeKind<'a> {
     Array(Ty),
     Newtype(NewtypeId),
     Param(ParamId),
+    /// Only in the types that [`crate::core::Refinements`] keeps beside the plain ones.
+    Refined(RefinementId, Ty),
     Error,
 }
 
@@ -81,6 +85,7 @@ impl<'a> TypeKind<'a> {
             Self::Tuple(parts) => parts.to_vec(),
             Self::Record(row) | Self::Variant(row) => row.iter().map(|&(_, ty)| ty).collect(),
             Self::Arrow(param, result) => vec![param, result],
+            Self::Refined(_, inner) => vec![inner],
             Self::List(item) | Self::Ref(item) | Self::Source(item) | Self::Sink(item) | Self::Array(item) => {
                 vec![item]
             }
@@ -102,6 +107,7 @@ impl<'a> TypeKind<'a> {
             Self::Source(item) => Self::Source(replace(item)),
             Self::Sink(item) => Self::Sink(replace(item)),
             Self::Array(item) => Self::Array(replace(item)),
+            Self::Refined(id, inner) => Self::Refined(id, replace(inner)),
             leaf => leaf,
         }
     }
@@ -113,6 +119,7 @@ impl<'a> TypeKind<'a> {
             (Self::Record(left), Self::Record(right)) | (Self::Variant(left), Self::Variant(right)) => {
                 left.iter().map(|entry| entry.0).eq(right.iter().map(|entry| entry.0))
             }
+            (Self::Refined(left, _), Self::Refined(right, _)) => left == right,
             (Self::Number(_) | Self::Newtype(_) | Self::Param(_), _) => self == other,
             _ => std::mem::discriminant(&self) == std::mem::discriminant(&other),
         }

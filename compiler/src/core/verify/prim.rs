@@ -55,7 +55,9 @@ impl<'a> Verifier<'_, 'a> {
             }
             Numerator | Denominator => is(&[Ty::RAT], Ty::BIGINT),
             NumberCast => unary(result) && is_number(first) && is_number(result),
-            Fit => unary(result) && is_integer(first) && is_integer(result),
+            Ascribe(_) => is(&[result], result),
+            Require => is(&[result, Ty::BOOL], result),
+            Fit | Narrow => unary(result) && is_integer(first) && is_integer(result),
             Downcast => is(&[Ty::TOP], result),
             Len => unary(Ty::NAT) && (is_list || matches!(self.kind(first), TypeKind::String | TypeKind::Array(_))),
             Nth => is(&[Ty::STRING, Ty::INT], Ty::STRING),

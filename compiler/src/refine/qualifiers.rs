@@ -1,0 +1,140 @@
+//! The predicates from which an unknown's solution is chosen.
+
+use super::conditions::{Conditions, Need};
+use super::predicate::Reader;
+use super::symbols::{Symbols, comparison};
+use super::template::Unknown;
+use crate::core::visit::walk;
+use crate::core::{Expr, ExprKind, Predicate, Prim, Program, VarId};
+use crate::lia::{Formula, Linear};
+use crate::types::Ty;
+use std::collections::BTreeSet;
+
+/// In the order in which a solution prefers to be shown.
+const RELATIONS: [Prim; 6] =
+    [Prim::Equal, Prim::Greater, Prim::GreaterOrEqual, Prim::Less, Prim::LessOrEqual, Prim::NotEqual];
+/// An unknown tries this many of the annotations nearest to it, which keeps the work in proportion to the program.
+const NEAREST_ANNOTATIONS: usize = 16;
+/// How many ways of filling in one qualifier's variables are tried.
+const MAX_INSTANCES: usize = 400;
+
+#[derive(Clone)]
+pub enum Candidate {
+    /// Compares the value with a constant.
+    Constant(Prim, i128),
+    /// Compares the value with the argument at this position.
+    Argument(Prim, usize),
+    /// A qualifier, with the position of the argument for each of its variables.
+    Written(usize, Vec<usize>),
+}
+
+struct Qualifier<'a> {
+    body: &'a Expr<'a>,
+    variables: Vec<VarId>,
+}
+
+pub struct Qualifiers<'a> {
+    /// The `qualifier` items, and then the conjuncts of the annotations in the order of the source.
+    written: Vec<Qualifier<'a>>,
+    items: usize,
+    /// The ends of the types that the program narrows to.
+    limits: BTreeSet<(i128, i128)>,
+}
+
+impl<'a> Qualifiers<'a> {
+    pub fn of(program: &Program<'a>, conditions: &Conditions) -> Self {
+        let mut pending: Vec<_> = (program.refinements.predicates.iter())
+            .filter_map(|predicate| if let Predicate::Written(_, body) = predicate { Some(*body) } else { None })
+            .collect();
+        let mut conjuncts = Vec::new();
+        while let Some(body) = pending.pop() {
+            if let ExprKind::And(left, right) = body.kind {
+                pending.extend([left, right])
+            } else {
+                conjuncts.push(body)
+            }
+        }
+        conjuncts.sort_by_key(|body| body.span);
+        conjuncts.dedup_by_key(|body| body.span);
+        let qualifier = |body: &'a Expr<'a>| {
+            let mut variables = BTreeSet::new();
+            walk(body, &mut |expr| variables.extend(if let ExprKind::Var(id) = expr.kind { Some(id) } else { None }));
+            Qualifier { body, variables: variables.into_iter().collect() }
+        };
+        let limits = conditions.goals.iter().filter_map(|goal| match goal.need {
+            Need::Narrowing(_, to) if !matches!(to, Ty::NAT) => to.as_number()?.range(),
+            _ => None,
+        });
+        let items = &program.refinements.qualifiers;
+        Qualifiers {
+            written: items.iter().copied().chain(conjuncts).map(qualifier).collect(),
+            items: items.len(),
+            limits: limits.collect(),
+        }
+    }
+
+    /// The strongest solution that an unknown could have is all of these at once.
+    pub fn candidates(&self, unknown: &Unknown) -> Vec<Candidate> {
+        let count = 1 + unknown.scope.len();
+        let mut candidates: Vec<_> = RELATIONS.map(|relation| Candidate::Constant(relation, 0)).into();
+        candidates
+            .extend((1..count).flat_map(|argument| RELATIONS.map(|relation| Candidate::Argument(relation, argument))));
+        // A loop that counts down to zero ends one below it.
+        candidates.push(Candidate::Constant(Prim::GreaterOrEqual, -1));
+        for &(low, high) in &self.limits {
+            candidates
+                .extend([Candidate::Constant(Prim::GreaterOrEqual, low), Candidate::Constant(Prim::LessOrEqual, high)]);
+        }
+        let middle = self.items + self.written[self.items..].partition_point(|other| other.body.span < unknown.span);
+        let nearest = middle.saturating_sub(NEAREST_ANNOTATIONS).max(self.items)
+            ..self.written.len().min(middle + NEAREST_ANNOTATIONS);
+        for index in (0..self.items).chain(nearest) {
+            let instances = arrangements(self.written[index].variables.len(), count).into_iter();
+            candidates.extend(instances.map(|positions| Candidate::Written(index, positions)));
+        }
+        candidates
+    }
+
+    pub fn apply(
+        &self,
+        program: &Program<'a>,
+        symbols: &mut Symbols,
+        candidate: &Candidate,
+        arguments: &[Linear],
+    ) -> Formula {
+        let formula = match candidate {
+            Candidate::Constant(relation, constant) => comparison(*relation, &arguments[0], &(*constant).into()),
+            Candidate::Argument(relation, other) => comparison(*relation, &arguments[0], &arguments[*other]),
+            Candidate::Written(index, positions) => {
+                let Qualifier { body, variables } = &self.written[*index];
+                let terms = &mut |id, _: &mut Symbols| {
+                    arguments[positions[variables.partition_point(|&other| other < id)]].clone()
+                };
+                Reader { program, symbols, terms }.formula(body).ok()
+            }
+        };
+        formula.unwrap_or(Formula::truth(true))
+    }
+}
+
+/// The ways to give variables different arguments, one of them the first. The earlier arguments are preferred.
+fn arrangements(variables: usize, arguments: usize) -> Vec<Vec<usize>> {
+    let ways = |arguments: usize| {
+        (1..variables).fold(variables, |ways, taken| ways.saturating_mul(arguments.saturating_sub(taken)))
+    };
+    let arguments = (1..=arguments).rev().find(|&arguments| ways(arguments) <= MAX_INSTANCES).unwrap_or(0);
+    if variables == 0 || arguments < variables {
+        return Vec::new();
+    }
+    let mut others = vec![Vec::new()];
+    for _ in 1..variables {
+        let longer = |taken: &Vec<usize>| {
+            Vec::from_iter(
+                (1..arguments).filter(|next| !taken.contains(next)).map(|next| [&taken[..], &[next]].concat()),
+            )
+        };
+        others = others.iter().flat_map(longer).collect();
+    }
+    let with_value = |others: Vec<usize>| (0..variables).map(move |at| [&others[..at], &[0], &others[at..]].concat());
+    others.into_iter().flat_map(with_value).collect()
+}
