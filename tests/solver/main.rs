@@ -2,6 +2,7 @@
 //! `SUBTL_TEST_SOLVER` names the solver to use.
 
 mod command;
+mod linear;
 mod primitives;
 #[cfg(unix)]
 mod process;

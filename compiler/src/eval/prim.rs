@@ -62,8 +62,6 @@ impl<'a> Evaluator<'_, 'a> {
                 self.host.write(&shown).map(|()| Value::Unit)?
             }
             ReadFile => self.host.read_file(x.as_str()).and_then(|contents| self.string(contents))?,
-            Require if y.as_bool() => x.clone(),
-            Require => return Err(Fault::broken_refinement()),
             Assert if x.as_bool() => Value::Unit,
             Assert => return Err(Cause::Assertion.into()),
             Fail => return Err(Fault::new(Cause::Failed, x.as_str())),
@@ -81,6 +79,8 @@ impl<'a> Evaluator<'_, 'a> {
             self.spend_on(b)?;
         }
         Ok(match prim {
+            Require if b.as_bool() => a.clone(),
+            Require => return Err(Fault::broken_refinement()),
             Equal | NotEqual => Value::Bool(self.equal(a, b, compare::ieee)? == (prim == Equal)),
             Index => self.read(a, b.as_int())?,
             NewArray => {

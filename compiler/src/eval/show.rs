@@ -92,7 +92,9 @@ impl<'a> Evaluator<'_, 'a> {
             TypeKind::Array(_) => out.push_str("array[...]"),
             TypeKind::Arrow(..) => out.push_str("<fn>"),
             TypeKind::Ref(_) | TypeKind::Source(_) | TypeKind::Sink(_) => out.push_str("<ref>"),
-            TypeKind::Bot | TypeKind::Param(_) | TypeKind::Error => ill_typed("a type that has values"),
+            TypeKind::Bot | TypeKind::Param(_) | TypeKind::Refined(..) | TypeKind::Error => {
+                ill_typed("a type that has values")
+            }
         }
     }
 

@@ -190,7 +190,7 @@ fn eliminate(constraints: Vec<Constraint>, symbol: Symbol, budget: &mut Budget) 
 
     // A solution outside the dark shadow lies close to one of its bounds, on either side.
     let splinters = |near: &[(IBig, &Constraint)], far: &[(IBig, &Constraint)]| -> Vec<(Linear, IBig)> {
-        let largest = far.iter().map(|bound| &bound.0).max().unwrap_or(&IBig::ONE);
+        let largest = &far.iter().map(|bound| bound.0.clone()).fold(IBig::ONE, Ord::max);
         near.iter().map(|(a, bound)| (bound.form.clone(), (a * largest - a - largest).div_euclid(largest))).collect()
     };
     let sides = [splinters(&lowers, &uppers), splinters(&uppers, &lowers)];

@@ -142,7 +142,8 @@ impl Symbols {
 
     /// The result of an operation on integers, if linear arithmetic can say exactly what it is.
     pub fn exact(&mut self, prim: Prim, operands: &[Linear]) -> Option<Linear> {
-        let power = |count: &Linear| u8::try_from(count.as_constant()?).ok().map(|count| IBig::ONE << count.into());
+        let power =
+            |count: &Linear| u8::try_from(count.as_constant()?).ok().map(|count| IBig::ONE << usize::from(count));
         let result = match (prim, operands) {
             (Prim::Add, [a, b]) => a + b,
             (Prim::Subtract, [a, b]) => a - b,
