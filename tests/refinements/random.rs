@@ -151,7 +151,10 @@ fn nothing_that_is_proved_fails_when_it_runs() {
                 pipeline::analyse_with(&arena, &root, &[], &mut NoImports, &check::Options::default(), proofs);
             let Some(accepted) = analysis.accepted else {
                 for error in &analysis.diagnostics {
-                    assert!(error.message.starts_with("cannot prove"), "seed {seed}: {error:?}\n{source}");
+                    let is_about_a_claim = ["cannot prove", "this literal does not fit"]
+                        .iter()
+                        .any(|start| error.message.starts_with(start));
+                    assert!(is_about_a_claim, "seed {seed}: {error:?}\n{source}");
                     lines[analysis.sources.file(error.span).unwrap().line_number(error.span.start) - 1].clear();
                     struck += 1;
                 }

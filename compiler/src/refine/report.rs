@@ -27,7 +27,7 @@ pub fn unproved(
     let broken =
         goal.formula.conjuncts().into_iter().find(|part| doubt.model.as_ref().is_some_and(|model| !part.holds(model)));
     let needed = broken.unwrap_or(&goal.formula);
-    let (facts, symbols) = connected(solver, needed, &doubt.known);
+    let (mut facts, symbols) = connected(solver, needed, &doubt.known);
     if symbols.iter().any(|&symbol| *solver.symbols.origin(symbol) == Origin::Error) {
         return None;
     }
@@ -35,6 +35,17 @@ pub fn unproved(
     if goal.need == Need::SimplerTypes {
         return Some(error);
     }
+    // What is known of other expressions would only distract.
+    let mut own = BTreeSet::new();
+    needed.for_each_symbol(&mut |symbol| _ = own.insert(symbol));
+    facts.retain(|fact| {
+        let mut is_plain = true;
+        fact.for_each_symbol(&mut |symbol| {
+            is_plain &= own.contains(&symbol) || solver.symbols.spelling(symbol).is_some()
+        });
+        is_plain
+    });
+    facts.truncate(MAX_COMPARED);
     let facts = show::without_repetition(solver, facts);
     let mut names = Names { solver, sources, given: BTreeMap::new() };
     if needed.as_truth().is_none() {
@@ -109,7 +120,6 @@ fn connected(solver: &Solver<'_, '_>, needed: &Formula, known: &[Formula]) -> (V
         fresh = waiting.extract_if(.., is_related).cloned().collect();
         taken.extend(fresh.iter().cloned());
     }
-    taken.truncate(MAX_COMPARED);
     (taken, symbols)
 }
 
