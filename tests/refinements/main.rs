@@ -47,7 +47,7 @@ fn each_example_is_safe_and_its_broken_twin_is_not() {
 fn an_error_shows_what_was_needed_what_was_known_and_values() {
     let source = "fn fib(n: nat) -> nat { if n < 1 { n } else { fib(n - 1) + fib(n - 2) } }";
     let message = subtl(&["check", "-e", source]).err;
-    for part in ["needed: 2 <= n", "known: 1 <= n", "broken by: n = 1"] {
+    for part in ["needed: 2 <= n", "known: 0 < n", "broken by: n = 1"] {
         assert!(message.contains(part), "{message}");
     }
 }

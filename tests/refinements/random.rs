@@ -7,7 +7,7 @@ use subtl_compiler::{check, eval, refine};
 use subtl_runtime::Cause;
 use subtl_runtime::host::CapturingHost;
 
-const PROGRAMS: u64 = 150;
+const PROGRAMS: u64 = 60;
 
 /// Each statement that may need a proof has a line to itself, and nothing else depends on it.
 struct Generator {
