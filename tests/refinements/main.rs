@@ -86,3 +86,38 @@ fn proved_checks_leave_the_bytecode() {
         "{proved}"
     );
 }
+
+#[test]
+fn a_signature_cannot_mention_part_of_a_parameter() {
+    for params in ["(a, b): (int, int), c: int", "{a}: {a: int}"] {
+        let message = subtl(&["check", "-e", &format!("fn f({params}) -> {{v: int where v == a}} {{ a }}")]).err;
+        assert!(message.contains("cannot mention `a`, which is only part of a parameter"), "{message}");
+    }
+}
+
+#[test]
+fn an_error_names_the_length_of_an_expression() {
+    let message = subtl(&["check", "--prove-safe", "-e", "fn f(row: () -> Array[int], j: nat) { row()[j] }"]).err;
+    assert!(message.contains("needed: j < len(row())"), "{message}");
+}
+
+#[test]
+fn a_value_that_doubles_forty_times_is_checked() {
+    let pairs: String = (0..40).map(|n| format!("let p{} = (p{n}, p{n}); ", n + 1)).collect();
+    let source =
+        format!("fn f(n: int) -> nat {{ let p0 = (n, n); {pairs} [if n > 0 {{ p40 }} else {{ (p39, p39) }}]; n }}");
+    assert_eq!(unproved_lines(&["-e", &source]), BTreeSet::from([1]));
+}
+
+#[test]
+fn mutable_variables_beyond_the_limit_keep_one_refinement() {
+    let lets: String = (0..150).map(|n| format!("let mut x{n} = 0; ")).collect();
+    let source = format!(
+        "fn f(n: int) {{ {lets} let kept = array(1, 0); let mut alias = kept;
+        for _ in 0..n {{ x148 += 1; x149 -= 1; alias[0] = -1; }}
+        let grown: nat = x148;
+        let shrunk: nat = x149;
+        let spoilt: nat = kept[0]; }}"
+    );
+    assert_eq!(unproved_lines(&["-e", &source]), BTreeSet::from([4, 5]));
+}

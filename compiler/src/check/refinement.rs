@@ -2,10 +2,12 @@
 
 use super::names::Binding;
 use super::{Checker, Options};
+use crate::core::visit::{walk, walk_pattern};
 use crate::core::{Arm, Expr, ExprKind, Pattern, PatternKind, Predicate, Prim, VarId, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name};
 use crate::types::{RefinementId, Ty, TypeKind};
+use rustc_hash::FxHashSet;
 use subtl_runtime::Span;
 
 impl<'a> Checker<'a> {
@@ -67,12 +69,36 @@ impl<'a> Checker<'a> {
         if !self.has_written_refinements {
             return None;
         }
+        let first = self.refinements.predicates.len();
         let written: Vec<_> = lambda.params.iter().map(|param| self.refinements_in(param.ty.as_ref()?)).collect();
         let result = lambda.result.and_then(|result| self.refinements_in(&result));
+        self.forbid_parts_of_params(params, first);
         let has_any = result.is_some() || written.iter().any(Option::is_some);
         let params: Vec<_> =
             written.into_iter().zip(params).map(|(written, param)| written.unwrap_or(param.ty)).collect();
         has_any.then(|| (self.types().tuple(&params), result))
+    }
+
+    /// A call gives values only to whole parameters, so the predicates from `first` on may name no part of one.
+    fn forbid_parts_of_params(&mut self, params: &[Pattern<'a>], first: usize) {
+        let params = if let [Pattern { kind: PatternKind::Tuple(parts), .. }] = params { *parts } else { params };
+        let bound = |pattern: &Pattern<'a>| if let PatternKind::Bind(id, _) = pattern.kind { Some(id) } else { None };
+        let mut parts = FxHashSet::default();
+        for param in params {
+            walk_pattern(param, &mut |part| parts.extend(bound(part).filter(|&id| Some(id) != bound(param))));
+        }
+        for index in first..self.refinements.predicates.len() {
+            let Predicate::Written(_, body) = self.refinements.predicates[index] else { continue };
+            walk(body, &mut |expr| {
+                if let ExprKind::Var(id) = expr.kind
+                    && parts.remove(&id)
+                {
+                    let name = self.variables[id.index()].name;
+                    let message = format!("a signature cannot mention `{name}`, which is only part of a parameter");
+                    self.report(Diagnostic::error(expr.span, message).hint("make it a parameter of its own"));
+                }
+            });
+        }
     }
 
     /// A function's written type is a promise even with no refinement in it: it accepts every value of its parameter.

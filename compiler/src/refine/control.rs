@@ -207,7 +207,7 @@ impl<'a> Walker<'_, 'a> {
                 _ => {}
             });
         }
-        (assigned.into_iter().collect(), calls)
+        (assigned.into_iter().filter(|&id| self.variables.is_tracked(id)).collect(), calls)
     }
 
     pub(super) fn leave_function(&mut self, value: &Expr<'a>, span: Span) -> Option<Value> {

@@ -13,6 +13,9 @@ use crate::types::{Ty, TypeKind, lookup};
 use subtl_runtime::Span;
 use subtl_runtime::stack::deeper;
 
+/// A value with more tuples and records in it is known by a type, since pairing can double its size on every line.
+const MAX_NESTED: usize = 200;
+
 impl<'a> Walker<'_, 'a> {
     pub(super) fn expr(&mut self, expr: &Expr<'a>) -> Option<Value> {
         self.expr_for(expr, None)
@@ -26,13 +29,20 @@ impl<'a> Walker<'_, 'a> {
             ExprKind::Block(statements, last) => {
                 let mark = self.variables.in_scope.len();
                 let value = self.statements(statements).and_then(|()| self.expr_for(last, goal));
-                self.variables.in_scope.truncate(mark);
+                self.leave_scope(mark);
                 value
             }
             _ => {
-                let value = self.form(expr, goal).filter(|_| expr.ty != Ty::BOT)?;
-                if let Value::Number(term, _) = &value {
-                    self.symbols.describe(term, Origin::Expression(expr.span));
+                let mut value = self.form(expr, goal).filter(|_| expr.ty != Ty::BOT)?;
+                match &value {
+                    Value::Number(term, _) => self.symbols.describe(term, Origin::Expression(expr.span)),
+                    Value::Of(_, Some(length)) => self.symbols.describe(length, Origin::Length(expr.span)),
+                    Value::Parts(..) if !value.nests_within(&mut { MAX_NESTED }) => {
+                        let whole = self.container(expr, goal);
+                        self.check(&value, &whole, expr.span);
+                        value = Value::Of(whole, None);
+                    }
+                    _ => {}
                 }
                 goal.inspect(|goal| self.check(&value, goal, expr.span));
                 Some(value)

@@ -130,7 +130,12 @@ impl Walker<'_, '_> {
 
     fn pass_within(&mut self, argument: &Value, param: &Type, sites: &[Site], comparison: &mut Comparison) -> Names {
         let params = self.params_of(param.ty);
-        let parts = if params.len() == 1 { vec![argument.clone()] } else { self.open(argument) };
+        let parts = if params.len() == 1 {
+            vec![argument.clone()]
+        } else {
+            let tuple = self.converted(argument.clone(), param, comparison.site);
+            self.open(&tuple)
+        };
         let mut names = param.names.clone();
         let mut converted = Vec::new();
         for (part, &ty) in parts.into_iter().zip(&params) {

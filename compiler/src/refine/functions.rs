@@ -8,6 +8,7 @@ use super::{Checks, Site, Walker};
 use crate::check::Definition;
 use crate::core::{Expr, ExprKind, FunctionId, Lambda, Pattern, PatternKind, Prim, Statement};
 use crate::types::{ParamId, Ty, TypeKind};
+use rustc_hash::FxHashSet;
 use subtl_runtime::Span;
 
 impl<'a> Walker<'_, 'a> {
@@ -130,11 +131,20 @@ impl<'a> Walker<'_, 'a> {
             }
             _ => return self.expr(callee),
         };
+        // A value of another parameter can become one of these, and nothing would have checked it.
+        let mut in_bounds = FxHashSet::default();
+        for &param in &generics {
+            self.types().find(self.types().param(param).bound, |kind| {
+                in_bounds.extend(if let TypeKind::Param(other) = kind { Some(other) } else { None });
+                false
+            });
+        }
         for (param, &argument) in generics.into_iter().zip(arguments) {
             // Through a bound or a cast, the function could write to a value or make one, knowing only its plain type.
             let bound = self.types().param(param).bound;
             let is_sealed = (bound == Ty::TOP
                 || self.types().impure_part(bound).is_none() && !self.types().has_params(bound))
+                && !in_bounds.contains(&param)
                 && (in_prelude || !self.survey.casts_can_break_refinements);
             let setting = Setting { infers_all: is_sealed, ..self.setting(&[around], callee.span) };
             ty.names = ty.names.with(Name::Type(param, self.template(argument, &setting).into()));

@@ -3,7 +3,7 @@
 use super::conditions::{Conditions, Need};
 use super::predicate::Reader;
 use super::symbols::{Symbols, comparison};
-use super::template::Unknown;
+use super::template::{Argument, Unknown};
 use crate::core::visit::walk;
 use crate::core::{Expr, ExprKind, Predicate, Prim, Program, VarId};
 use crate::lia::{Formula, Linear};
@@ -17,6 +17,9 @@ const RELATIONS: [Prim; 6] =
 const NEAREST_ANNOTATIONS: usize = 16;
 /// How many ways of filling in one qualifier's variables are tried.
 const MAX_INSTANCES: usize = 400;
+/// Sums pair this many of the variables that a loop assigns with this many of those in scope.
+const MAX_STEPPED: usize = 3;
+const MAX_SUMMANDS: usize = 12;
 
 #[derive(Clone)]
 pub enum Candidate {
@@ -24,6 +27,8 @@ pub enum Candidate {
     Constant(Prim, i128),
     /// Compares the value with the argument at this position.
     Argument(Prim, usize),
+    /// The value is the sum of the arguments at these positions.
+    Sum(usize, usize),
     /// A qualifier, with the position of the argument for each of its variables.
     Written(usize, Vec<usize>),
 }
@@ -74,11 +79,16 @@ impl<'a> Qualifiers<'a> {
     }
 
     /// The strongest solution that an unknown could have is all of these at once.
-    pub fn candidates(&self, unknown: &Unknown) -> Vec<Candidate> {
+    pub fn candidates(&self, program: &Program<'a>, unknown: &Unknown) -> Vec<Candidate> {
         let count = 1 + unknown.scope.len();
         let mut candidates: Vec<_> = RELATIONS.map(|relation| Candidate::Constant(relation, 0)).into();
         candidates
             .extend((1..count).flat_map(|argument| RELATIONS.map(|relation| Candidate::Argument(relation, argument))));
+        // A merge steps one index whenever it steps either of two others.
+        let is_stepped = |&at: &usize| matches!(unknown.scope[at - 1], Argument::Named(id) if program.variables.get(id.index()).is_some_and(|variable| variable.mutable));
+        for left in (1..count).filter(is_stepped).take(MAX_STEPPED) {
+            candidates.extend((left + 1..count.min(MAX_SUMMANDS)).map(|right| Candidate::Sum(left, right)));
+        }
         // A loop that counts down to zero ends one below it.
         candidates.push(Candidate::Constant(Prim::GreaterOrEqual, -1));
         for &(low, high) in &self.limits {
@@ -105,6 +115,9 @@ impl<'a> Qualifiers<'a> {
         let formula = match candidate {
             Candidate::Constant(relation, constant) => comparison(*relation, &arguments[0], &(*constant).into()),
             Candidate::Argument(relation, other) => comparison(*relation, &arguments[0], &arguments[*other]),
+            Candidate::Sum(left, right) => {
+                Some(Formula::equal(&arguments[0], &(&arguments[*left] + &arguments[*right])))
+            }
             Candidate::Written(index, positions) => {
                 let Qualifier { body, variables } = &self.written[*index];
                 let terms = &mut |id, _: &mut Symbols| {

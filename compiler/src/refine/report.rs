@@ -137,11 +137,15 @@ impl Names<'_, '_, '_> {
         }
         let symbols = &self.solver.symbols;
         let mut name = match symbols.origin(symbol) {
-            Origin::Expression(span)
+            origin @ (Origin::Expression(span) | Origin::Length(span))
                 if self.sources.is_users(*span) && self.sources.text(*span).len() <= MAX_NAME_LENGTH =>
             {
                 let text = self.sources.text(*span).split_whitespace().collect::<Vec<_>>().join(" ");
-                if text.contains(' ') && !text.ends_with([')', ']']) { format!("({text})") } else { text }
+                match origin {
+                    Origin::Length(_) => format!("len({text})"),
+                    _ if text.contains(' ') && !text.ends_with([')', ']']) => format!("({text})"),
+                    _ => text,
+                }
             }
             _ => symbols.spelling(symbol).unwrap_or_else(|| "v".to_owned()),
         };

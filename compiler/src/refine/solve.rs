@@ -120,8 +120,9 @@ impl<'s, 'a> Solver<'s, 'a> {
             return false;
         }
         let before = self.solutions[unknown.index()].clone();
-        let candidates =
-            before.clone().unwrap_or_else(|| self.qualifiers.candidates(&self.templates.unknowns[unknown.index()]));
+        let candidates = before
+            .clone()
+            .unwrap_or_else(|| self.qualifiers.candidates(self.program, &self.templates.unknowns[unknown.index()]));
         let claim = |candidate| self.qualifiers.apply(self.program, self.symbols, candidate, arguments);
         let claims: Vec<Formula> = candidates.iter().map(claim).collect();
 

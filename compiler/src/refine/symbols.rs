@@ -33,6 +33,8 @@ struct Entry {
 pub enum Origin {
     Nowhere,
     Expression(Span),
+    /// The length of this expression.
+    Length(Span),
     Named(String),
     /// It stands for an expression that has an error.
     Error,
@@ -113,7 +115,10 @@ impl Symbols {
     /// A variable's name replaces an expression's text, and nothing replaces a name.
     pub fn describe(&mut self, term: &Linear, origin: Origin) {
         if let Some(entry) = term.as_symbol().map(|symbol| &mut self.entries[symbol.index()])
-            && matches!((&entry.origin, &origin), (Origin::Nowhere, _) | (Origin::Expression(_), Origin::Named(_)))
+            && matches!(
+                (&entry.origin, &origin),
+                (Origin::Nowhere, _) | (Origin::Expression(_) | Origin::Length(_), Origin::Named(_))
+            )
         {
             entry.origin = origin;
         }

@@ -28,6 +28,12 @@ impl Value {
         }
     }
 
+    /// Whether the tuples and records in it number at most `room`, which it uses up.
+    pub fn nests_within(&self, room: &mut usize) -> bool {
+        let Value::Parts(parts, _) = self else { return true };
+        room.checked_sub(1).map(|left| *room = left).is_some() && parts.iter().all(|part| part.nests_within(room))
+    }
+
     pub fn form(&self) -> Ty {
         match self {
             Value::Number(_, ty) | Value::Parts(_, ty) | Value::Of(Type { ty, .. }, _) => *ty,

@@ -20,12 +20,16 @@ const DISTANT: usize = 100;
 /// An unknown may speak of the variables among this many nodes around it, and of this many of the last that were bound.
 const NEARBY_NODES: usize = 300;
 const RECENT_VARIABLES: usize = 8;
+/// Each branch copies the values of the mutable variables, so only this many in scope have one.
+const MAX_TRACKED: usize = 100;
 
 pub struct Variables {
     /// Each immutable variable's value, and where it was bound.
     values: Vec<Option<(Value, Path)>>,
     /// The types that mutable variables keep.
     declared: FxHashMap<VarId, Type>,
+    /// The mutable variables that are known by that type alone.
+    untracked: FxHashSet<VarId>,
     /// Those in scope, in the order of their binding.
     pub in_scope: Vec<VarId>,
     /// The variables whose facts the current function has brought back, and where.
@@ -34,8 +38,12 @@ pub struct Variables {
 
 impl Variables {
     pub fn new(program: &Program<'_>) -> Variables {
-        let (declared, recalled) = Default::default();
-        Variables { values: vec![None; program.variables.len()], declared, in_scope: Vec::new(), recalled }
+        let (declared, untracked, recalled) = Default::default();
+        Variables { values: vec![None; program.variables.len()], declared, untracked, in_scope: Vec::new(), recalled }
+    }
+
+    pub fn is_tracked(&self, id: VarId) -> bool {
+        !self.untracked.contains(&id)
     }
 
     pub fn measure(&self, id: VarId) -> Option<&Linear> {
@@ -72,9 +80,14 @@ impl<'a> Walker<'_, 'a> {
         if !variable.mutable {
             self.variables.values[id.index()] = Some((value, self.state.path));
         } else {
-            if self.survey.shared.contains(&id) && !self.variables.declared.contains_key(&id) {
-                let setting = self.setting(&[], variable.span);
-                let kept = Type::from(self.template(variable.ty, &setting));
+            let is_untracked = self.state.mutables.len() >= MAX_TRACKED;
+            self.variables.untracked.extend(is_untracked.then_some(id));
+            if is_untracked || self.survey.shared.contains(&id) {
+                let kept = self.variables.declared(id).cloned().unwrap_or_else(|| {
+                    let setting = self.setting(&[], variable.span);
+                    self.template(variable.ty, &setting).into()
+                });
+                // Even a written type may say less than was inferred for a parameter's contents.
                 self.check(&value, &kept, variable.span);
                 self.variables.declared.insert(id, kept);
             }
@@ -85,7 +98,18 @@ impl<'a> Walker<'_, 'a> {
 
     pub(super) fn set(&mut self, id: VarId, value: Value) {
         self.name_value(&value, self.program.variable(id).name);
-        Rc::make_mut(&mut self.state.mutables).insert(id, value);
+        if self.variables.is_tracked(id) {
+            Rc::make_mut(&mut self.state.mutables).insert(id, value);
+        }
+    }
+
+    /// Ends the scope of the variables that were bound since `in_scope` had this length.
+    pub(super) fn leave_scope(&mut self, mark: usize) {
+        for id in self.variables.in_scope.drain(mark..) {
+            if self.state.mutables.contains_key(&id) {
+                Rc::make_mut(&mut self.state.mutables).remove(&id);
+            }
+        }
     }
 
     fn name_value(&mut self, value: &Value, name: &str) {
