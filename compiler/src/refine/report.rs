@@ -35,6 +35,9 @@ pub fn unproved(
     if goal.need == Need::SimplerTypes {
         return Some(error);
     }
+    if solver.has_stopped_inferring() {
+        error = error.note("inference reached its limit on this program, so write out the refinements that this needs");
+    }
     // What is known of other expressions would only distract.
     let mut own = BTreeSet::new();
     needed.for_each_symbol(&mut |symbol| _ = own.insert(symbol));

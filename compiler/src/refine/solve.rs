@@ -6,13 +6,16 @@ use super::qualifiers::{Candidate, Qualifiers};
 use super::symbols::Symbols;
 use super::template::Templates;
 use crate::core::Program;
-use crate::lia::{Answer, Decider, Formula, Linear, Model, Symbol};
+use crate::lia::{Answer, Decider, Formula, Linear, MAX_STEPS, Model, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeSet, VecDeque};
 
 /// A condition takes this many of the nearest facts, and up to this many more that share symbols with it.
 const NEAREST: usize = 12;
 const RELATED: usize = 64;
+/// What inference may spend on any program, and for each demand in it. A query costs one for each symbol it mentions.
+const BASE_WORK: usize = 10_000_000;
+const WORK_PER_DEMAND: usize = 2_000;
 
 pub struct Solver<'s, 'a> {
     pub program: &'s Program<'a>,
@@ -25,6 +28,7 @@ pub struct Solver<'s, 'a> {
     solutions: Vec<Option<Vec<Candidate>>>,
     is_started: Vec<bool>,
     demands: Vec<Vec<usize>>,
+    work_left: usize,
 }
 
 /// Why a goal is not proved.
@@ -47,7 +51,24 @@ impl<'s, 'a> Solver<'s, 'a> {
         conditions.demands.iter().enumerate().for_each(|(index, demand)| demands[demand.1.unknown.index()].push(index));
         let (qualifiers, solutions, is_started) =
             (Qualifiers::of(program, conditions), vec![None; count], vec![false; count]);
-        Solver { program, templates, symbols, conditions, decider, qualifiers, solutions, is_started, demands }
+        let work_left = BASE_WORK + WORK_PER_DEMAND * conditions.demands.len();
+        Solver {
+            program,
+            templates,
+            symbols,
+            conditions,
+            decider,
+            qualifiers,
+            solutions,
+            is_started,
+            demands,
+            work_left,
+        }
+    }
+
+    /// Whether unknowns are now solved as true, which meets any demand.
+    pub fn has_stopped_inferring(&self) -> bool {
+        self.work_left == 0
     }
 
     pub fn decide(&mut self, goal: &Goal) -> Result<(), Doubt> {
@@ -115,6 +136,10 @@ impl<'s, 'a> Solver<'s, 'a> {
         if self.solutions[unknown.index()].as_ref().is_some_and(Vec::is_empty) {
             return false;
         }
+        if self.has_stopped_inferring() {
+            self.solutions[unknown.index()] = Some(Vec::new());
+            return true;
+        }
         let known: Vec<_> = premises.iter().map(|premise| self.formula(premise)).collect();
         if known.iter().any(|fact| fact.as_truth() == Some(false)) {
             return false;
@@ -128,6 +153,8 @@ impl<'s, 'a> Solver<'s, 'a> {
 
         let mut query = self.symbols.axioms(known.iter().chain(&claims));
         query.extend(known.iter().rev().cloned());
+        let mut size = 0;
+        query.iter().for_each(|formula| formula.for_each_symbol(&mut |_| size += 1));
         let mut verdicts: FxHashMap<&Formula, bool> =
             known.iter().flat_map(Formula::conjuncts).map(|fact| (fact, true)).collect();
         let never = Formula::truth(false);
@@ -138,6 +165,8 @@ impl<'s, 'a> Solver<'s, 'a> {
             query.push(claim.negated());
             let answer = self.decider.satisfy(&query);
             query.pop();
+            self.work_left =
+                self.work_left.saturating_sub(if answer == Answer::Unknown { size + MAX_STEPS } else { size });
             match &answer {
                 Answer::Unsatisfiable if *claim == never => return false,
                 // One counterexample disposes of every claim that it breaks.
