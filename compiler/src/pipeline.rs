@@ -13,6 +13,7 @@ use crate::refine;
 use crate::source::{self, Loaded, Loader, SourceMap, SourceText};
 use crate::syntax;
 use crate::types::Ty;
+use crate::{erase, relational};
 use subtl_runtime::Span;
 use subtl_runtime::bytecode::{self, Verified};
 
@@ -32,6 +33,8 @@ pub struct Accepted<'a> {
     pub program: Program<'a>,
     /// The same with no generic function left, which is what runs.
     pub monomorphic: Program<'a>,
+    /// If that had relational types taken out of it, what it was before.
+    relational: Option<Program<'a>>,
     pub definitions: Vec<Definition<'a>>,
     /// The types that the caller asked about.
     pub types: Vec<Ty>,
@@ -92,11 +95,21 @@ fn front_end<'a>(
     let Checked { mut program, diagnostics: mut found, mut definitions } = checker.finish();
 
     found.extend(coverage::check(&program));
+    program
+        .path_texts
+        .iter_mut()
+        .filter(|entry| *entry.0 != Span::NONE)
+        .for_each(|(&span, text)| *text = arena.alloc_str(sources.text(span)));
+    let shows_types = proofs.shows_types;
     let refined = refine::refine(&program, &definitions, &sources, proofs);
     found.extend(refined.diagnostics);
     program.refinements.proved = refined.proved;
     for definition in &mut definitions {
         definition.refined = refined.types.get(&definition.span).map(|text| &*arena.alloc_str(text));
+        if shows_types && program.types().has_sets(definition.ty) {
+            let spelt = relational::spelt_out(&program.subtyping, definition.ty);
+            definition.refined = Some(arena.alloc_str(&program.types().show_in_full(spelt)));
+        }
     }
     found.extend(modules.last().and_then(|root| syntax::uncalled_main(&root.body)));
     diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&damaged, diagnostic.span)));
@@ -104,7 +117,9 @@ fn front_end<'a>(
     let mut accepted = None;
     if !has_errors(&diagnostics) {
         match specialise(arena, &program) {
-            Ok(monomorphic) => accepted = Some(Accepted { program, monomorphic, definitions, types }),
+            Ok((monomorphic, relational)) => {
+                accepted = Some(Accepted { program, monomorphic, relational, definitions, types })
+            }
             Err(errors) => diagnostics.extend(errors),
         }
     }
@@ -131,11 +146,19 @@ pub fn compile_with_legend(
     Ok((bytecode::verify(code).map_err(|error| internal_error(Span::NONE, &error.to_string()))?, legend))
 }
 
-fn specialise<'a>(arena: &'a Arena, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
+fn specialise<'a>(
+    arena: &'a Arena,
+    program: &Program<'a>,
+) -> Result<(Program<'a>, Option<Program<'a>>), Vec<Diagnostic>> {
     verify_in_debug_builds(program)?;
     let monomorphic = mono::monomorphise(arena, program)?;
     verify_in_debug_builds(&monomorphic)?;
-    Ok(monomorphic)
+    if !program.types().has_any_set() {
+        return Ok((monomorphic, None));
+    }
+    let erased = erase::erase(&monomorphic)?;
+    verify_in_debug_builds(&erased)?;
+    Ok((erased, Some(monomorphic)))
 }
 
 fn verify_in_debug_builds(program: &Program<'_>) -> Result<(), Vec<Diagnostic>> {
@@ -146,6 +169,13 @@ fn verify_in_debug_builds(program: &Program<'_>) -> Result<(), Vec<Diagnostic>> 
 pub(crate) fn internal_error(span: Span, problem: &str) -> Vec<Diagnostic> {
     let error = Diagnostic::error(span, format!("internal error: {problem}"));
     vec![error.note("this is a fault in Subtl, not in the program")]
+}
+
+impl<'a> Accepted<'a> {
+    /// The monomorphic program in forms that source can spell.
+    pub fn printable(&self) -> &Program<'a> {
+        self.relational.as_ref().unwrap_or(&self.monomorphic)
+    }
 }
 
 impl<'a> Analysis<'a> {

@@ -8,5 +8,5 @@ use subtl_compiler::print;
 pub fn main(input: &Input) -> Outcome {
     let arena = Arena::new();
     let (accepted, _) = program::load(&arena, input)?;
-    console::print(&print::elaborate(&accepted.monomorphic))
+    console::print(&print::elaborate(accepted.printable()))
 }

@@ -4,7 +4,7 @@ use super::Checker;
 use crate::core::Predicate;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name};
-use crate::types::{Alias, AliasDefinition, Draft, Ty, TypeKind};
+use crate::types::{Alias, AliasDefinition, Draft, SetForm, Ty, TypeKind};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use subtl_runtime::stack::deeper;
@@ -29,6 +29,8 @@ pub(super) struct Aliases<'a> {
     definitions: Vec<(usize, &'a ast::TypeDefinition<'a>)>,
     /// Where each stands in its file, which decides the `let`s that its predicates see.
     positions: Vec<usize>,
+    /// The variable that each name in a quantifier binds. It is the same at every expansion, so they are equal types.
+    variables: FxHashMap<Span, Ty>,
     expanded: FxHashMap<(usize, Vec<Ty>), Ty>,
 }
 
@@ -100,6 +102,25 @@ impl<'a> Checker<'a> {
         found
     }
 
+    fn misuse_of_sets(&self, ty: Ty, span: Span) -> Option<Diagnostic> {
+        let types = self.types();
+        if !types.has_sets(ty) {
+            return None;
+        }
+        if types.has_negative_recursion(ty) {
+            let error = Diagnostic::error(span, "this type's recursion is not positive");
+            return Some(error.note("a relational type cannot recur after `\\`, in a parameter or in a cell: it would have no least fixed point"));
+        }
+        let is_refined = |part| {
+            types.find(part, |kind| matches!(kind, TypeKind::Refined(id, _) if self.has_predicate(id))).is_some()
+        };
+        let holds_refinement = types
+            .reachable(ty, |part| types.is_set(part))
+            .into_iter()
+            .any(|part| types.is_set(part) && is_refined(part));
+        holds_refinement.then(|| Diagnostic::error(span, "a relational type cannot hold a refinement"))
+    }
+
     fn with_resolver(
         &mut self,
         span: Span,
@@ -129,6 +150,9 @@ impl<'a> Checker<'a> {
             return Ty::ERROR;
         }
         let finished = draft.finish();
+        if let Some(error) = self.misuse_of_sets(finished(ty), span) {
+            return self.reject(error).ty;
+        }
         for (alias, arguments, ty) in expansions {
             let arguments: Vec<Ty> = arguments.into_iter().map(&finished).collect();
             let name = self.aliases.definitions[alias].1.name.text;
@@ -211,13 +235,12 @@ impl<'a> Resolver<'_, 'a> {
                 self.draft.make(TypeKind::Refined(self.checker.add_predicate(Predicate::Label(label)), base))
             }
             ast::TypeKind::Refined(name, inner, body) => self.refined(name, inner, body, site),
-            ast::TypeKind::Intersection(..)
-            | ast::TypeKind::Difference(..)
-            | ast::TypeKind::Bool(_)
-            | ast::TypeKind::Exists(_)
-            | ast::TypeKind::Forall(_) => {
-                self.reject(Diagnostic::error(ty.span, "relational types are not supported yet"))
-            }
+            ast::TypeKind::Intersection(left, right) => self.set(SetForm::Intersection, &[], &[*left, *right], site),
+            ast::TypeKind::Difference(left, right) => self.set(SetForm::Difference, &[], &[*left, *right], site),
+            ast::TypeKind::Bool(truth) => self.set(SetForm::Bool(truth), &[], &[], site),
+            ast::TypeKind::Exists(quantified) => self.quantified(SetForm::Exists, quantified, site),
+            ast::TypeKind::Forall(quantified) => self.quantified(SetForm::Forall, quantified, site),
+            ast::TypeKind::Fix(quantified) => self.fixed_point(quantified, site, ty.span),
             ast::TypeKind::Error => Ty::ERROR,
         })
     }
@@ -347,26 +370,60 @@ impl<'a> Resolver<'_, 'a> {
         kind
     }
 
+    /// A variant if its members are tags that agree on their payloads, and otherwise a relational type.
     fn union(&mut self, members: &[(Ty, Span)]) -> TypeKind<'a> {
-        let mut tags = BTreeMap::new();
-        for &(member, span) in members {
-            let error = match self.settle(member) {
+        let (mut tags, mut is_variant) = (BTreeMap::new(), true);
+        for &(member, _) in members {
+            is_variant &= match self.settle(member) {
                 TypeKind::Error => return TypeKind::Error,
                 TypeKind::Variant(row) => {
-                    let clash = row
-                        .iter()
-                        .find(|&&(name, payload)| tags.insert(name, payload).is_some_and(|other| other != payload));
-                    let Some((name, _)) = clash else { continue };
-                    Diagnostic::error(
-                        span,
-                        format!("the tag `#{name}` stands twice in this type, with different payloads"),
-                    )
+                    row.iter().all(|&(name, payload)| tags.insert(name, payload).is_none_or(|other| other == payload))
                 }
-                _ => Diagnostic::error(span, "each member of a variant type must be a tag, such as `#name(int)`"),
+                _ => false,
             };
-            self.reject(error);
-            return TypeKind::Error;
         }
-        TypeKind::Variant(self.checker.slice(&tags.into_iter().collect::<Vec<_>>()))
+        match is_variant {
+            true => TypeKind::Variant(self.checker.slice(&Vec::from_iter(tags))),
+            false => TypeKind::Set(
+                SetForm::Union,
+                self.checker.slice(&Vec::from_iter(members.iter().map(|member| member.0))),
+            ),
+        }
+    }
+
+    fn set(&mut self, form: SetForm, variables: &[Ty], parts: &[ast::Type<'a>], site: Site<'_, 'a>) -> Ty {
+        let parts: Vec<_> =
+            variables.iter().copied().chain(parts.iter().map(|part| self.resolve(part, site))).collect();
+        self.draft.make(TypeKind::Set(form, self.checker.slice(&parts)))
+    }
+
+    fn quantified(&mut self, form: fn(usize) -> SetForm, written: &ast::Quantified<'a>, site: Site<'_, 'a>) -> Ty {
+        self.checker.report_repeated(written.variables.iter().copied());
+        let (known, types) = (&mut self.checker.aliases.variables, &self.checker.subtyping.types);
+        let variables = Vec::from_iter(
+            written
+                .variables
+                .iter()
+                .map(|name| *known.entry(name.span).or_insert_with(|| types.new_variable(name.text))),
+        );
+        let params = [
+            site.params,
+            &Vec::from_iter(written.variables.iter().map(|name| name.text).zip(variables.iter().copied())),
+        ]
+        .concat();
+        let parts: Vec<_> =
+            written.constraints.iter().flat_map(|&(lower, upper)| [lower, upper]).chain([written.body]).collect();
+        self.set(form(variables.len()), &variables, &parts, Site { params: &params, ..site })
+    }
+
+    fn fixed_point(&mut self, written: &ast::Quantified<'a>, site: Site<'_, 'a>, span: Span) -> Ty {
+        let ([name], []) = (written.variables, written.constraints) else {
+            return self
+                .reject(Diagnostic::error(span, "`fix` takes one name, as in `fix[Self] (#zero | #succ(Self))`"));
+        };
+        let node = self.draft.reserve();
+        let body = self.resolve(&written.body, Site { params: &[site.params, &[(name.text, node)]].concat(), ..site });
+        self.pending.insert(node, Pending::Same(body, name.span));
+        node
     }
 }

@@ -94,6 +94,12 @@ impl<'a> Checker<'a> {
             }
             None => {
                 let value = self.expr(&binding.value, Expect::Nothing);
+                let is_mutable = matches!(binding.pattern.kind, ast::PatternKind::Bind { mutable: true, .. });
+                let value = if is_mutable && self.types().has_inferred_sets(value.ty) {
+                    self.as_ordinary(value)
+                } else {
+                    value
+                };
                 let value = self.fit_to_pattern(value, &binding.pattern);
                 self.coerce(value, self.widened_for(&binding.pattern, value.ty))
             }

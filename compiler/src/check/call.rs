@@ -35,6 +35,7 @@ impl<'a> Checker<'a> {
     fn value_of(&mut self, binding: Binding, name: Name<'a>, expect: Expect, span: Span) -> Expr<'a> {
         match binding {
             Binding::Variable(id) => Expr { kind: ExprKind::Var(id), ty: self.variables[id.index()].ty, span },
+            Binding::Path(item) => self.path_value(item, span),
             Binding::Builtin(builtin) => self.builtin_value(builtin, name, expect),
             Binding::Newtype(id) => self.as_closure(name, 1, Some(self.types().newtype(id).inner), expect),
             Binding::Item(item) if self.has_twin(item) && expect != Expect::Nothing => {
@@ -96,8 +97,8 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Expr<'a> {
         let ast::ExprKind::Name(name) = callee.kind else {
-            let callee = self.inspected(callee);
-            return self.call_value(callee, None, argument, span);
+            let callee = self.expr(callee, Expect::Nothing);
+            return self.call_any(callee, None, argument, expect, span);
         };
         match self.resolve(name) {
             None => self.call_value(error_expr(name.span), None, argument, span),
@@ -106,13 +107,27 @@ impl<'a> Checker<'a> {
                 let inner = self.check(argument, self.types().newtype(id).inner);
                 Expr { kind: ExprKind::Wrap(self.alloc(inner)), ty: self.types().intern(TypeKind::Newtype(id)), span }
             }
-            Some(binding @ Binding::Variable(_)) => {
+            Some(binding @ (Binding::Variable(_) | Binding::Path(_))) => {
                 let callee = self.value_of(binding, name, Expect::Nothing, callee.span);
-                let callee = self.promote(callee);
-                self.call_value(callee, Some(name), argument, span)
+                self.call_any(callee, Some(name), argument, expect, span)
             }
             Some(binding) => self.call_declared(binding, name, argument, expect, span),
         }
+    }
+
+    fn call_any(
+        &mut self,
+        callee: Expr<'a>,
+        name: Option<Name<'a>>,
+        argument: &ast::Expr<'a>,
+        expect: Expect,
+        span: Span,
+    ) -> Expr<'a> {
+        if self.types().is_set(callee.ty) {
+            return self.call_path(callee, argument, expect, span);
+        }
+        let callee = self.promote(callee);
+        self.call_value(callee, name, argument, span)
     }
 
     fn call_declared(
@@ -172,6 +187,7 @@ impl<'a> Checker<'a> {
             return (Binding::Item(item), None);
         }
         let first = self.expr(first, Expect::Nothing);
+        let first = self.as_ordinary(first);
         let twin = match self.types().kind(self.bound_of(first.ty)) {
             TypeKind::Array(_) => self.twin(item, ARRAY_TWIN),
             _ => self.twin(item, NAT_TWIN).filter(|_| self.is_subtype(first.ty, Ty::NAT)),

@@ -4,7 +4,7 @@ use super::{Checker, Expect, error_expr};
 use crate::core::{Arm, Const, Expr, ExprKind};
 use crate::diagnostic::Diagnostic;
 use crate::subtype::{Ambiguity, CoercionId, Step};
-use crate::types::{Ty, TypeKind, lookup};
+use crate::types::{SetForm, Ty, TypeKind, lookup};
 use subtl_runtime::Span;
 use subtl_runtime::stack::deeper;
 
@@ -45,6 +45,17 @@ impl<'a> Checker<'a> {
         let coercion = self.subtyping.subtype(self.cx.scope, expr.ty, to);
         let coercion = match coercion {
             Ok(coercion) => coercion,
+            Err(mismatch) if self.types().has_sets(expr.ty) || self.types().has_sets(to) => {
+                return match self.crossed(expr, to, &mismatch) {
+                    Ok(crossed) => {
+                        if request == Request::Implicit {
+                            self.forbid_crossing(&expr, to);
+                        }
+                        crossed
+                    }
+                    Err(error) => Expr { ty: to, ..self.reject(error) },
+                };
+            }
             Err(mismatch) => {
                 let may_narrow = super::refinement::is_narrowing(mismatch.from, mismatch.to);
                 let inward = may_narrow.then(|| deeper(|| self.push_inward(expr, to, request))).flatten();
@@ -132,7 +143,10 @@ impl<'a> Checker<'a> {
             Step::Variant(payloads) => payloads.iter().all(is_identity),
             _ => false,
         };
-        if request == Request::Unasked || request == Request::Written && no_function_can {
+        if request == Request::Unasked
+            || self.types().has_inferred_sets(coercion.to)
+            || request == Request::Written && no_function_can
+        {
             return;
         }
         let (from, to) = (self.show(coercion.from), self.show(coercion.to));
@@ -159,6 +173,7 @@ impl<'a> Checker<'a> {
     pub(super) fn promote(&mut self, expr: Expr<'a>) -> Expr<'a> {
         match self.bound_of(expr.ty) {
             Ty::TOP => expr,
+            _ if self.types().is_set(expr.ty) => self.as_ordinary(expr),
             bound => self.coerce(expr, bound),
         }
     }
@@ -167,6 +182,12 @@ impl<'a> Checker<'a> {
     pub(super) fn common_type(&mut self, found: &[Ty], expect: Expect, span: Span) -> Ty {
         if let Expect::Exactly(ty) = expect {
             return ty;
+        }
+        if found.iter().any(|&ty| self.types().is_set(ty)) && !found.contains(&Ty::ERROR) {
+            let mut members: Vec<Ty> = found.iter().copied().filter(|&ty| ty != Ty::BOT).collect();
+            members.sort();
+            members.dedup();
+            return if let [only] = members[..] { only } else { self.types().set(SetForm::Union, &members) };
         }
         self.subtyping.join(self.cx.scope, found).unwrap_or_else(|ambiguity| {
             let fits = |&hint: &Ty| !self.types().has_error(hint) && found.iter().all(|&ty| self.is_subtype(ty, hint));

@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
             Tag(name, payload) => self.tag(name, payload, expect, span),
             List(items, rest) => self.list(items, rest, expect, span),
             Closure(lambda) => self.closure(lambda, expect),
-            PathClosure(_) => self.reject(Diagnostic::error(span, "path functions are not supported yet")),
+            PathClosure(arms) => self.path_closure(arms, span).0,
             Call(callee, argument) => self.call(callee, argument, expect, span),
             Field(whole, name) => self.field(whole, name, span),
             Index(array, index) => self.index(array, index, span),
@@ -92,7 +92,8 @@ impl<'a> Checker<'a> {
     fn cast(&mut self, operand: &ast::Expr<'a>, ty: &ast::Type<'a>, span: Span) -> Expr<'a> {
         let target = self.annotation(ty);
         let operand = self.cast_operand(operand, target);
-        if self.is_subtype(operand.ty, target) {
+        let is_crossing = operand.ty != Ty::TOP && self.types().has_sets(operand.ty) || self.types().has_sets(target);
+        if is_crossing || self.is_subtype(operand.ty, target) {
             return self.coerce_as_written(operand, target, span);
         }
         let source = self.bound_of(operand.ty);

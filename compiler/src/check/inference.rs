@@ -100,6 +100,9 @@ impl<'a> Checker<'a> {
             let checked = argument
                 .checked
                 .unwrap_or_else(|| self.expr(argument.syntax, self.expectation(&inference, argument.param, false)));
+            let has_form = !matches!(self.types().kind(argument.param), TypeKind::Param(_) | TypeKind::Set(..));
+            let checked =
+                if has_form && self.types().has_params(argument.param) { self.as_ordinary(checked) } else { checked };
             self.relate(&mut inference, argument.param, checked.ty, Relation::Above);
             argument.checked = Some(checked);
         }

@@ -3,12 +3,13 @@
 use super::annotation::TypeName;
 use super::function::Signature;
 use super::names::Binding;
+use super::path::PathItem;
 use super::{Checker, Definition, Expect};
 use crate::core::{self, FunctionId, Prim, Statement, VarId};
 use crate::diagnostic::Diagnostic;
 use crate::subtype::{Edge, EdgeId, Scope, ScopeId};
 use crate::syntax::ast::{self, Name};
-use crate::types::{Ty, TypeKind};
+use crate::types::{SetForm, Ty, TypeKind};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use subtl_runtime::Span;
@@ -71,7 +72,7 @@ impl<'a> Checker<'a> {
     pub fn add_module(&mut self, module: &ast::Module<'a>) {
         let index = self.modules.len();
         self.open_module(module);
-        let first_item = self.items.len();
+        let (first_item, mut next_path) = (self.items.len(), self.paths.len());
         self.at_top_level(index, 0, |checker| checker.declare_items(module.body.statements));
         if index == 0 {
             return;
@@ -90,6 +91,10 @@ impl<'a> Checker<'a> {
                 ast::Statement::Function(_) | ast::Statement::Coercion(_) => {
                     self.check_item(next_item);
                     next_item += 1;
+                }
+                ast::Statement::Path(_) => {
+                    self.at_top_level(index, position, |checker| checker.check_path_annotation(next_path));
+                    next_path += 1;
                 }
                 _ if self.has_written_refinements || matches!(statement, ast::Statement::Qualifier(_)) => {
                     self.at_top_level(index, position, |checker| checker.check_predicates_of(statement));
@@ -181,8 +186,10 @@ impl<'a> Checker<'a> {
                     }
                     newtypes.push((id, definition));
                 }
-                ast::Statement::Path(&ast::PathFunction { span, .. }) => {
-                    self.report(Diagnostic::error(span, "path functions are not supported yet"));
+                ast::Statement::Path(ast) => {
+                    self.declare_value(ast.name, position, Binding::Path(self.paths.len()));
+                    let (id, function) = (self.subtyping.paths.reserve(), self.reserve_function());
+                    self.paths.push(PathItem { ast, module, position, id, function, is_started: false });
                 }
                 ast::Statement::Expr(_) | ast::Statement::Import(_) | ast::Statement::Qualifier(_) => {}
             }
@@ -192,7 +199,10 @@ impl<'a> Checker<'a> {
         }
         for (id, definition) in newtypes {
             let inner = self.annotation(&definition.body);
-            self.types().define_newtype(id, inner);
+            if self.types().has_sets(inner) {
+                self.report(Diagnostic::error(definition.body.span, "a newtype cannot hold a relational type"));
+            }
+            self.types().define_newtype(id, self.types().erased(inner));
         }
         coercions.into_iter().for_each(|item| self.declare_edge(item));
     }
@@ -367,7 +377,11 @@ impl<'a> Checker<'a> {
             let core::Variable { name, ty, span, .. } = self.variables[id.index()];
             Definition { name, generics: &[], ty, refined: None, function: None, span }
         });
-        let mut definitions: Vec<_> = functions.chain(lets).collect();
+        let paths = self.paths.iter().filter(|item| item.module == self.modules.len() - 1).map(|item| {
+            let (Name { text: name, span }, ty) = (item.ast.name, self.types().set(SetForm::Code(item.id), &[]));
+            Definition { name, generics: &[], ty, refined: None, function: None, span }
+        });
+        let mut definitions: Vec<_> = functions.chain(lets).chain(paths).collect();
         definitions.sort_by_key(|definition| definition.span);
         definitions
     }

@@ -7,6 +7,7 @@ mod builtin;
 mod call;
 mod coerce;
 mod control;
+mod crossing;
 mod data;
 mod expr;
 mod function;
@@ -16,6 +17,8 @@ mod items;
 mod literal;
 mod names;
 mod operator;
+mod path;
+mod path_pattern;
 mod pattern;
 mod place;
 mod refinement;
@@ -92,6 +95,11 @@ pub struct Checker<'a> {
     inferred_places: FxHashSet<VarId>,
     edge_functions: FxHashMap<EdgeId, FunctionId>,
     main: Vec<core::Statement<'a>>,
+    paths: Vec<path::PathItem<'a>>,
+    /// The variables of path functions, as opposed to ordinary ones that they mention.
+    path_variables: FxHashSet<VarId>,
+    /// The spans whose text the program must keep.
+    path_texts: FxHashMap<Span, &'a str>,
     refinements: core::Refinements<'a>,
     /// Until a refinement has been seen, no annotation is read a second time for its own.
     has_written_refinements: bool,
@@ -179,6 +187,9 @@ impl<'a> Checker<'a> {
             inferred_places: FxHashSet::default(),
             edge_functions: FxHashMap::default(),
             main: Vec::new(),
+            paths: Vec::new(),
+            path_variables: FxHashSet::default(),
+            path_texts: FxHashMap::default(),
             refinements: core::Refinements::default(),
             has_written_refinements: false,
             loop_count: 0,
@@ -207,6 +218,7 @@ impl<'a> Checker<'a> {
             edge_functions: self.edge_functions,
             downcasts: FxHashMap::default(),
             refinements: self.refinements,
+            path_texts: self.path_texts,
         };
         Checked { program, diagnostics: self.diagnostics, definitions }
     }
@@ -232,7 +244,7 @@ impl<'a> Checker<'a> {
     }
 
     fn show(&self, ty: Ty) -> String {
-        self.types().show(ty)
+        self.types().show(crate::relational::spelt_out(&self.subtyping, ty))
     }
 
     fn is_subtype(&self, from: Ty, to: Ty) -> bool {

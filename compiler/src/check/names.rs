@@ -17,6 +17,7 @@ pub(super) enum Binding {
     /// A top-level `let` by its file and position, which may not be checked yet.
     Let(usize, usize),
     Item(usize),
+    Path(usize),
     LocalFunction(usize),
     Newtype(NewtypeId),
     Builtin(Builtin),

@@ -107,7 +107,10 @@ impl<'a> Checker<'a> {
 
     fn operand(&mut self, operand: Operand<'a>, expect: Expect) -> Expr<'a> {
         match (operand, expect) {
-            (Operand::Written(expr), _) => self.expr(&expr, expect),
+            (Operand::Written(expr), _) => {
+                let checked = self.expr(&expr, expect);
+                self.as_ordinary(checked)
+            }
             (Operand::Checked(expr), Expect::Exactly(ty)) => self.coerce(expr, ty),
             (Operand::Checked(expr), _) => expr,
         }

@@ -14,9 +14,12 @@ impl<'a> Checker<'a> {
     /// The type with its refinements, if it has any.
     pub(super) fn refinements_in(&mut self, written: &ast::Type<'a>) -> Option<Ty> {
         let refined = self.has_written_refinements.then(|| self.refined_annotation(written))?;
-        let has_predicate =
-            |kind| matches!(kind, TypeKind::Refined(id, _) if !matches!(self.predicate(id), Predicate::Label(_)));
+        let has_predicate = |kind| matches!(kind, TypeKind::Refined(id, _) if self.has_predicate(id));
         self.types().find(refined, has_predicate).map(|_| refined)
+    }
+
+    pub(super) fn has_predicate(&self, id: RefinementId) -> bool {
+        !matches!(self.predicate(id), Predicate::Label(_))
     }
 
     fn predicate(&self, id: RefinementId) -> Predicate<'a> {

@@ -40,6 +40,8 @@ pub struct Program<'a> {
     pub downcasts: FxHashMap<Ty, Vec<CoercionId>>,
     /// Monomorphisation keeps only what has been proved.
     pub refinements: Refinements<'a>,
+    /// The source of each path function's paths, by the span of its [`Prim::Paths`].
+    pub path_texts: FxHashMap<Span, &'a str>,
 }
 
 impl<'a> Program<'a> {

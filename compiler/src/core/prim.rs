@@ -76,6 +76,20 @@ pub enum Prim {
     Ascribe(crate::types::Ty),
     /// Gives its first operand, a variable, and fails as a cast unless its second is true.
     Require,
+    /// Converts to or from a relational type, as a proof about sets allows. `erase` removes this and the next five.
+    Cross,
+    /// Whether a value has the form of this type, whose parts are `Top`.
+    Fits(crate::types::Ty),
+    /// Calls a path function, or a value in one, with a value.
+    Apply,
+    /// A function from `Top` to `Top` as a path function.
+    PathValue,
+    /// Marks the body of a path function.
+    Paths,
+    /// Ordinary code within a path function.
+    Embed,
+    /// Whether a `Top` holds exactly this type.
+    Holds(crate::types::Ty),
     /// `as` from `Top`; see [`super::Program::downcasts`].
     Downcast,
     /// A string, list or array gives a `nat`.
@@ -184,6 +198,7 @@ impl Prim {
             NewArray => "array",
             EmptyArray => "_empty_array",
             ReverseFresh => "_reverse_fresh",
+            Cross | Fits(_) | Apply | PathValue | Paths | Embed | Holds(_) => "",
             Wrap | NumberCast | Fit | Narrow | Ascribe(_) | Require | Downcast | Deref | Index => "",
         }
     }

@@ -62,6 +62,7 @@ impl<'a> Evaluator<'_, 'a> {
                 self.host.write(&shown).map(|()| Value::Unit)?
             }
             ReadFile => self.host.read_file(x.as_str()).and_then(|contents| self.string(contents))?,
+            Holds(ty) => Value::Bool(x.as_top().0 == ty),
             Assert if x.as_bool() => Value::Unit,
             Assert => return Err(Cause::Assertion.into()),
             Fail => return Err(Fault::new(Cause::Failed, x.as_str())),

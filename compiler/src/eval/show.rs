@@ -92,7 +92,7 @@ impl<'a> Evaluator<'_, 'a> {
             TypeKind::Array(_) => out.push_str("array[...]"),
             TypeKind::Arrow(..) => out.push_str("<fn>"),
             TypeKind::Ref(_) | TypeKind::Source(_) | TypeKind::Sink(_) => out.push_str("<ref>"),
-            TypeKind::Bot | TypeKind::Param(_) | TypeKind::Refined(..) | TypeKind::Error => {
+            TypeKind::Bot | TypeKind::Param(_) | TypeKind::Refined(..) | TypeKind::Set(..) | TypeKind::Error => {
                 ill_typed("a type that has values")
             }
         }

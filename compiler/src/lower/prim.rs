@@ -39,6 +39,10 @@ impl<'a> Lowerer<'_, 'a> {
     fn apply(&mut self, prim: Prim, from: Ty, args: &[Operand], to: Ty) -> Option<Operands> {
         Some(one(match prim {
             Prim::Not => self.flag((Comparison::Equal, [args[0], Operand::Int(0)])),
+            Prim::Holds(ty) => {
+                let (found, wanted) = (self.tag_of(args[0]), self.top_tag(ty));
+                self.flag((Comparison::Equal, [found, Operand::Int(wanted.0.into())]))
+            }
             Prim::IsNan => self.is_nan(args[0]),
             Prim::Fail => return self.leave(Op::RaiseWith(Cause::Failed), args),
             Prim::Concat if from == Ty::STRING => self.primitive(Primitive::Concat, args),

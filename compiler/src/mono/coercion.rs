@@ -12,7 +12,8 @@ impl<'a> Mono<'_, 'a> {
     pub(super) fn coercion(&mut self, id: CoercionId, span: Span) -> CoercionId {
         let subtyping = &self.source.subtyping;
         let Coercion { from, to, step } = subtyping.coercion(id);
-        if !self.types().has_params(from) && !self.types().has_params(to) {
+        let may_hold_sets = self.made.erases_sets && (self.ty(from), self.ty(to)) != (from, to);
+        if !may_hold_sets && !self.types().has_params(from) && !self.types().has_params(to) {
             return id;
         }
         if let Some(&copy) = self.frame.coercions.get(&id) {
@@ -20,6 +21,10 @@ impl<'a> Mono<'_, 'a> {
         }
         let (from, to) = (self.ty(from), self.ty(to));
         let copy = match step {
+            // What was proved of a type parameter holds of every argument.
+            Step::ToTop if self.types().is_set(to) && from != to && from != Ty::BOT => {
+                subtyping.add(Coercion { from, to, step })
+            }
             // A type argument may be `Top` or `Bot` itself, so these are decided again.
             Step::Identity | Step::Bound | Step::ToTop | Step::FromBot => self.derive(from, to, span).unwrap_or(id),
             Step::Compose(first, second) => subtyping.compose(self.coercion(first, span), self.coercion(second, span)),

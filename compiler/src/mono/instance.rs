@@ -139,6 +139,9 @@ impl<'a> Mono<'_, 'a> {
 
     pub(super) fn ty(&mut self, ty: Ty) -> Ty {
         let types = self.types();
+        if self.made.erases_sets {
+            return *self.frame.types.entry(ty).or_insert_with(|| types.erased(ty));
+        }
         if !types.has_params(ty) {
             return ty;
         }

@@ -21,6 +21,11 @@ pub fn monomorphise<'a>(arena: &'a Bump, program: &Program<'a>) -> Result<Progra
     Instances::default().extend(arena, program)
 }
 
+/// Copies a monomorphic program with `Top` for each relational type.
+pub fn without_sets<'a>(arena: &'a Bump, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
+    Instances { erases_sets: true, ..Instances::default() }.extend(arena, program)
+}
+
 /// What has been made so far, for a program that grows.
 #[derive(Clone, Default)]
 pub struct Instances<'a> {
@@ -30,6 +35,7 @@ pub struct Instances<'a> {
     globals: FxHashMap<VarId, VarId>,
     loop_count: usize,
     casts: Casts,
+    erases_sets: bool,
 }
 
 impl<'a> Instances<'a> {
@@ -68,6 +74,7 @@ impl<'a> Instances<'a> {
         }
         Ok(Program {
             refinements: Refinements { proved: source.refinements.proved.clone(), ..Refinements::default() },
+            path_texts: source.path_texts.clone(),
             subtyping: source.subtyping.clone(),
             functions: self.functions.clone(),
             variables: self.variables.clone(),

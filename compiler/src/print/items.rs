@@ -18,7 +18,14 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         let (mut paragraphs, mut lines) = (Vec::new(), Vec::new());
         for position in 0..=program.main.len() {
             while let Some((_, id)) = functions.next_if(|entry| entry.0 == position) {
-                let keyword = if edges.contains(&id) { "coercion" } else { "fn" };
+                let is_path = super::path::is_path(program.function(id).lambda);
+                let keyword = if edges.contains(&id) {
+                    "coercion"
+                } else if is_path {
+                    "path"
+                } else {
+                    "fn"
+                };
                 let start = format!("{keyword} {}", self.names.of(Binder::Function(id)));
                 paragraphs.extend([std::mem::take(&mut lines), vec![self.lambda(&start, program.function(id).lambda)]]);
             }
@@ -36,6 +43,9 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
 
     /// `start` is all that comes before the parameters.
     pub(super) fn lambda(&mut self, start: &str, lambda: &Lambda<'a>) -> Doc<'d> {
+        if super::path::is_path(lambda) {
+            return self.paths(start, &lambda.body);
+        }
         let mark = self.names.mark();
         let outer = std::mem::take(&mut self.loops);
         let param = |part| self.pattern(part).at(Level::Atom).append(format!(": {}", self.ty(part.ty)));
@@ -43,7 +53,9 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         let body = self.body(&lambda.body, lambda.body.ty == Ty::UNIT).ungrouped;
         self.loops = outer;
         self.names.release(mark);
-        self.layout.function(start, params, &self.ty(lambda.body.ty), body)
+        // Only a function that is not recursive can have such a result, and it is inferred again.
+        let result = (!self.program.types().has_inferred_sets(lambda.body.ty)).then(|| self.ty(lambda.body.ty));
+        self.layout.function(start, params, result.as_deref().unwrap_or_default(), body)
     }
 }
 

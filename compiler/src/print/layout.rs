@@ -156,7 +156,9 @@ impl<'d> Layout<'d> {
     }
 
     /// `start(params) -> result body`.
+    /// An empty `result` is left out.
     pub fn function(self, start: &str, params: Vec<Doc<'d>>, result: &str, body: Doc<'d>) -> Doc<'d> {
-        self.text(start).append(self.bracketed("(", params, ")")).append(format!(" -> {result} ")).append(body.group())
+        let result = if result.is_empty() { " ".to_owned() } else { format!(" -> {result} ") };
+        self.text(start).append(self.bracketed("(", params, ")")).append(result).append(body.group())
     }
 }

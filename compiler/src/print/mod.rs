@@ -12,6 +12,7 @@ mod layout;
 mod literal;
 mod names;
 mod operator;
+mod path;
 mod pattern;
 #[cfg(test)]
 mod tests;

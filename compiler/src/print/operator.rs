@@ -51,6 +51,18 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
             (Index, [array, index]) => {
                 return Printed::atom(self.standalone(array).at(Level::Atom).append(self.expr(index).doc().brackets()));
             }
+            (Cross, [operand]) => {
+                let operand = self.standalone(operand);
+                return self.cast(operand, ty);
+            }
+            (PathValue, [Expr { kind: ExprKind::Closure(lambda), .. }]) => {
+                return Printed::new(self.paths("path fn", &lambda.body), Level::Braced);
+            }
+            (PathValue, [function]) => return self.expr(function),
+            (Apply, [callee, argument]) => {
+                let (callee, argument) = (self.standalone(callee), self.standalone(argument));
+                return Printed::atom(callee.at(Level::Atom).append(argument.doc().parens()));
+            }
             (Require, [value, condition]) => {
                 let own = self.expr(value).doc();
                 let refined =

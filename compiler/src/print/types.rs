@@ -4,7 +4,7 @@ use super::Printer;
 use super::layout::{Doc, INDENT};
 use super::names::{Binder, Names, Supply};
 use crate::core::Program;
-use crate::types::{AliasDefinition, ParamId, Ty, TypeKind, Types};
+use crate::types::{AliasDefinition, Binding, ParamId, Piece, Ty, TypeKind, Types};
 use pretty::DocAllocator;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -138,6 +138,10 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         if let Some(text) = self.types.texts.get(&ty) {
             return text.clone();
         }
+        let spelt = crate::relational::spelt_out(&self.program.subtyping, ty);
+        if spelt != ty {
+            return self.type_text(spelt);
+        }
         if !self.types.open.insert(ty) {
             return self.invent_name(ty);
         }
@@ -147,7 +151,11 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         });
         self.types.open.remove(&ty);
         let has_parts = !self.program.types().kind(ty).parts().is_empty();
-        if text.text.len() > MAX_UNNAMED && has_parts && !self.types.named.contains(&ty) {
+        if text.text.len() > MAX_UNNAMED
+            && has_parts
+            && self.program.types().free_variables(ty).is_empty()
+            && !self.types.named.contains(&ty)
+        {
             return self.invent_name(ty);
         }
         self.types.texts.entry(ty).or_insert(text).clone()
@@ -232,6 +240,16 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
                 form = Form::Arrow;
                 let param = if param == Ty::UNIT { "()".to_string() } else { self.type_atom(param) };
                 format!("{param} -> {}", self.ty(result))
+            }
+            TypeKind::Set(set, parts) => {
+                let (binding, pieces) = types.spelling(set, parts);
+                form = if binding == Binding::Atom { Form::Atom } else { Form::Arrow };
+                let piece = |piece| match piece {
+                    Piece::Text(text) => text.to_owned(),
+                    Piece::Part(part, Binding::Arrow) => self.ty(part).to_string(),
+                    Piece::Part(part, _) => self.type_atom(part),
+                };
+                pieces.into_iter().map(piece).collect()
             }
             TypeKind::List(item) => self.applied("List", &[item]),
             TypeKind::Ref(item) => self.applied("Ref", &[item]),

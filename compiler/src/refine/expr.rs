@@ -167,7 +167,7 @@ impl<'a> Walker<'_, 'a> {
                 Value::Parts(converted.collect(), coercion.to)
             }
             (_, Step::Identity) => value,
-            _ if to.parts().is_empty() || matches!(from, TypeKind::Param(_)) => {
+            _ if to.parts().is_empty() || matches!(to, TypeKind::Set(..)) || matches!(from, TypeKind::Param(_)) => {
                 self.check(&value, &coercion.to.into(), site);
                 self.instance(&coercion.to.into())
             }
@@ -211,6 +211,12 @@ impl<'a> Walker<'_, 'a> {
                     self.instance(&self.item_of(sized))
                 }
             }
+            (Prim::Cross | Prim::Embed, [value]) => {
+                self.check(value, &Ty::TOP.into(), span);
+                self.instance(&expr.ty.into())
+            }
+            // Its parameter is `Top`, which has no refinement to infer.
+            (Prim::PathValue, _) => self.instance(&expr.ty.into()),
             (Prim::Deref, [cell]) => self.instance(&self.item_of(cell)),
             (Prim::ReverseFresh, [list]) => list.clone(),
             (Prim::NewRef | Prim::NewArray | Prim::EmptyArray, _) => {

@@ -173,7 +173,7 @@ impl Walker<'_, '_> {
 
     fn check_within(&mut self, value: &Value, target: &Type, comparison: &mut Comparison) {
         let (head, refinements) = self.peel(target);
-        if head.ty == Ty::TOP {
+        if head.ty == Ty::TOP || self.types().is_set(head.ty) {
             return self.release(value, comparison);
         }
         let value = self.converted(value.clone(), &head, comparison.site);
@@ -211,7 +211,7 @@ impl Walker<'_, '_> {
             _ if !self.survey.casts_can_break_refinements => {}
             Value::Number(..) => {}
             Value::Parts(parts, _) => parts.iter().for_each(|part| self.release(part, comparison)),
-            Value::Of(own, _) if own.ty == Ty::TOP => {}
+            Value::Of(own, _) if own.ty == Ty::TOP || self.types().is_set(own.ty) => {}
             Value::Of(own, _) => self.check_within(value, &Type { is_erased: true, ..own.clone() }, comparison),
         }
     }

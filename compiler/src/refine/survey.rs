@@ -36,6 +36,7 @@ impl Survey {
     pub fn of(program: &Program<'_>) -> Survey {
         let (survey, owners) = Default::default();
         let mut surveyor = Surveyor { program, survey, owners, function: 0, functions_seen: 0, refines: false };
+        surveyor.survey.casts_can_break_refinements = program.types().has_any_set();
         surveyor.statements(program.main);
         surveyor.survey.main_refines = std::mem::take(&mut surveyor.refines);
         for function in &program.functions {

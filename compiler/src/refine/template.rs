@@ -143,7 +143,8 @@ impl Walker<'_, '_> {
     fn parts_within(&mut self, ty: Ty, setting: &Setting, room: &mut usize) -> Ty {
         let types = self.types();
         let is_written = self.templates.has_refinements(types, ty);
-        if *room == 0 || !setting.infers_all && !is_written || types.is_recursive(ty) && is_written {
+        if *room == 0 || types.is_set(ty) || !setting.infers_all && !is_written || types.is_recursive(ty) && is_written
+        {
             return ty;
         }
         *room -= 1;

@@ -31,6 +31,13 @@ impl Mismatch<'_> {
         match (self.reason, types.kind(self.from), types.kind(self.to)) {
             (Reason::NoPath, ..) => format!("no chain of coercions leads from `{from}` to `{to}`"),
             (Reason::MissingField(name), ..) => format!("`{from}` has no field `{name}`"),
+            (Reason::TwoWays(one, other), ..) => {
+                format!(
+                    "`{from}` could be converted to `{}` or to `{}`; say which with `as`",
+                    types.show(one),
+                    types.show(other)
+                )
+            }
             (Reason::ExtraTag(name), ..) => format!("`{to}` has no tag `#{name}`"),
             (_, TypeKind::Tuple(found @ [_, ..]), TypeKind::Tuple(wanted @ [_, ..])) => {
                 format!("`{from}` has {} parts where `{to}` has {}", found.len(), wanted.len())

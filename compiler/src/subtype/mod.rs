@@ -9,7 +9,8 @@ pub use bounds::Ambiguity;
 pub use coercion::{Coercion, CoercionId, Step};
 pub use graph::{Edge, EdgeId, Scope, ScopeId};
 
-use crate::types::{Ty, TypeKind, Types, lookup};
+use crate::relational::{self, Paths, Reading};
+use crate::types::{SetForm, Ty, TypeKind, Types, lookup};
 use graph::Graph;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -46,11 +47,14 @@ pub enum Reason<'a> {
     NoPath,
     MissingField(&'a str),
     ExtraTag(&'a str),
+    /// It could be converted to either of these members of a union.
+    TwoWays(Ty, Ty),
     DifferentForms,
 }
 
 pub struct Subtyping<'a> {
     pub types: Types<'a>,
+    pub paths: Paths<'a>,
     graph: RefCell<Graph<'a>>,
     coercions: RefCell<Vec<Coercion<'a>>>,
     derived: RefCell<FxHashMap<(ScopeId, Ty, Ty), CoercionId>>,
@@ -61,6 +65,7 @@ impl<'a> Subtyping<'a> {
     pub fn new(types: Types<'a>) -> Rc<Self> {
         Rc::new(Subtyping {
             types,
+            paths: Paths::default(),
             graph: RefCell::new(Graph::new()),
             coercions: RefCell::default(),
             derived: RefCell::default(),
@@ -151,6 +156,7 @@ impl<'a> Search<'_, 'a> {
             (Error, _) | (_, Error) => Step::Identity,
             (Bot, _) => Step::FromBot,
             (_, Top) => Step::ToTop,
+            (_, Set(..)) => self.enter_set(from, to).map_err(fails)?,
             (Param(param), _) => {
                 let bound = types.param(param).bound;
                 if bound == to {
@@ -202,6 +208,31 @@ impl<'a> Search<'_, 'a> {
             },
             _ => return Err(fails(Reason::DifferentForms)),
         })
+    }
+
+    /// A value that belongs to a set enters it unchanged. Otherwise it may be converted to just one member of a union.
+    fn enter_set(&mut self, from: Ty, to: Ty) -> Result<Step<'a>, Reason<'a>> {
+        let (subtyping, types) = (self.subtyping, &self.subtyping.types);
+        let is_union = |ty| matches!(types.kind(ty), TypeKind::Set(SetForm::Union, _));
+        let members: Vec<_> = types.reachable(to, |ty| !is_union(ty)).into_iter().filter(|&ty| !is_union(ty)).collect();
+        if members.contains(&from)
+            || relational::includes(subtyping, self.scope, (from, Reading::Entering), (to, Reading::Exact), false)
+                .is_proved()
+        {
+            return Ok(Step::ToTop);
+        }
+        // A member that leads back to the union is not tried, or the search would come to this pair again.
+        let is_way = |&member: &Ty| {
+            !types.is_set(member) && !types.is_recursive(to) && subtyping.is_subtype(self.scope, from, member)
+        };
+        match Vec::from_iter(members.into_iter().filter(is_way))[..] {
+            [only] => {
+                let inside = subtyping.add(Coercion { from: only, to, step: Step::ToTop });
+                Ok(Step::Compose(self.derive(from, only).map_err(|mismatch| mismatch.reason)?, inside))
+            }
+            [one, other, ..] => Err(Reason::TwoWays(one, other)),
+            [] => Err(Reason::DifferentForms),
+        }
     }
 
     fn part(&mut self, part: Part<'a>, from: Ty, to: Ty) -> Derived<'a, CoercionId> {

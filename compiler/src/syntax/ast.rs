@@ -273,6 +273,8 @@ pub enum TypeKind<'a> {
     Bool(bool),
     Exists(&'a Quantified<'a>),
     Forall(&'a Quantified<'a>),
+    /// `fix[Name] body`: a recursive type with no `type` item.
+    Fix(&'a Quantified<'a>),
     Error,
 }
 

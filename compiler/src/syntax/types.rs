@@ -67,6 +67,7 @@ impl<'a> Parser<'a> {
     fn atom_kind(&mut self) -> Parse<TypeKind<'a>> {
         Ok(match self.kind() {
             Kind::Name if self.at_quantifier("exists") => TypeKind::Exists(self.quantified(Self::atom)?),
+            Kind::Name if self.at_quantifier("fix") => TypeKind::Fix(self.quantified(Self::atom)?),
             Kind::Name if self.at_quantifier("forall") => TypeKind::Forall(self.quantified(Self::ty)?),
             Kind::Name => {
                 let name = self.take_name();

@@ -3,13 +3,15 @@
 
 mod display;
 mod graph;
+mod set;
 
 pub use graph::Draft;
+pub use set::{Binding, PathId, Piece, Quantifier, SetForm};
 
 use crate::index_type;
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use subtl_runtime::{NumberType, Span};
 
 index_type!(Ty);
@@ -75,6 +77,7 @@ pub enum TypeKind<'a> {
     Param(ParamId),
     /// Only in the types that [`crate::core::Refinements`] keeps beside the plain ones.
     Refined(RefinementId, Ty),
+    Set(SetForm, &'a [Ty]),
     Error,
 }
 
@@ -82,7 +85,7 @@ impl<'a> TypeKind<'a> {
     /// The types directly inside. A newtype's contents and a parameter's bound are not among them.
     pub fn parts(self) -> Vec<Ty> {
         match self {
-            Self::Tuple(parts) => parts.to_vec(),
+            Self::Tuple(parts) | Self::Set(_, parts) => parts.to_vec(),
             Self::Record(row) | Self::Variant(row) => row.iter().map(|&(_, ty)| ty).collect(),
             Self::Arrow(param, result) => vec![param, result],
             Self::Refined(_, inner) => vec![inner],
@@ -108,6 +111,7 @@ impl<'a> TypeKind<'a> {
             Self::Sink(item) => Self::Sink(replace(item)),
             Self::Array(item) => Self::Array(replace(item)),
             Self::Refined(id, inner) => Self::Refined(id, replace(inner)),
+            Self::Set(form, parts) => Self::Set(form, arena.alloc_slice_fill_iter(parts.iter().map(|&ty| replace(ty)))),
             leaf => leaf,
         }
     }
@@ -120,6 +124,7 @@ impl<'a> TypeKind<'a> {
                 left.iter().map(|entry| entry.0).eq(right.iter().map(|entry| entry.0))
             }
             (Self::Refined(left, _), Self::Refined(right, _)) => left == right,
+            (Self::Set(left, own), Self::Set(right, others)) => left == right && own.len() == others.len(),
             (Self::Number(_) | Self::Newtype(_) | Self::Param(_), _) => self == other,
             _ => std::mem::discriminant(&self) == std::mem::discriminant(&other),
         }
@@ -183,6 +188,7 @@ pub struct Types<'a> {
     params: RefCell<Vec<TypeParam<'a>>>,
     aliases: RefCell<FxHashMap<Ty, Alias<'a>>>,
     alias_definitions: RefCell<Vec<AliasDefinition<'a>>>,
+    has_any_set: Cell<bool>,
 }
 
 impl<'a> Types<'a> {
@@ -196,6 +202,7 @@ impl<'a> Types<'a> {
             params: RefCell::default(),
             aliases: RefCell::default(),
             alias_definitions: RefCell::default(),
+            has_any_set: Cell::new(false),
         };
         // In the order of `Ty`'s constants.
         let others =
@@ -242,6 +249,7 @@ impl<'a> Types<'a> {
         let mut entries = self.entries.borrow_mut();
         let ty = Ty::new(entries.len());
         entries.push(entry);
+        self.has_any_set.update(|any| any || matches!(entry.kind, TypeKind::Set(..)));
         self.interned.borrow_mut().insert(entry.kind, ty);
         ty
     }
@@ -348,7 +356,7 @@ impl<'a> Types<'a> {
     /// The part of `ty` that `==` cannot compare, if there is one.
     pub fn incomparable_part(&self, ty: Ty) -> Option<Ty> {
         use TypeKind::*;
-        self.find(ty, |kind| matches!(kind, Arrow(..) | Ref(_) | Source(_) | Sink(_) | Top))
+        self.find(ty, |kind| matches!(kind, Arrow(..) | Ref(_) | Source(_) | Sink(_) | Top | Set(..)))
     }
 
     /// The type of a mutable place whose first value has type `ty`: `nat` becomes `int`, so that it can go negative.
@@ -383,6 +391,11 @@ impl<'a> Types<'a> {
 
     /// The type as users write it, shortened with `...` if it is very long.
     pub fn show(&self, ty: Ty) -> String {
-        display::show(self, ty)
+        display::show(self, ty, display::LONG)
+    }
+
+    /// As [`Self::show`], with far more room.
+    pub fn show_in_full(&self, ty: Ty) -> String {
+        display::show(self, ty, 100 * display::LONG)
     }
 }

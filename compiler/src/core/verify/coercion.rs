@@ -64,6 +64,7 @@ impl<'a> Verifier<'_, 'a> {
             | (Step::View { read: Some(read), write: Some(write) }, Array(from), Array(to)) => {
                 leads(read, from, to) && leads(write, to, from)
             }
+            (Step::ToTop, _, Set(..)) => true,
             (Step::ToTop, _, Top) => from != Ty::TOP,
             (Step::FromBot, Bot, _) => true,
             (Step::Bound, Param(param), _) => subtyping.types.param(param).bound == to,

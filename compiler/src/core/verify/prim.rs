@@ -55,6 +55,12 @@ impl<'a> Verifier<'_, 'a> {
             }
             Numerator | Denominator => is(&[Ty::RAT], Ty::BIGINT),
             NumberCast => unary(result) && is_number(first) && is_number(result),
+            Cross => operands.len() == 1,
+            Fits(_) | Holds(_) => is(&[Ty::TOP], Ty::BOOL),
+            Apply => operands.len() == 2 && operands.iter().chain([&result]).all(|&ty| types.erased(ty) == Ty::TOP),
+            PathValue => operands == [types.arrow(Ty::TOP, Ty::TOP)] && types.erased(result) == Ty::TOP,
+            Paths => is(&[Ty::TOP], Ty::TOP),
+            Embed => unary(Ty::TOP),
             Ascribe(_) => is(&[result], result),
             Require => is(&[result, Ty::BOOL], result),
             Fit | Narrow => unary(result) && is_integer(first) && is_integer(result),
