@@ -19,7 +19,7 @@ struct Arguments {
     timing: Timing,
 }
 
-const FOLDERS: [&str; 1] = ["examples/proved"];
+const FOLDERS: [&str; 2] = ["examples/proved", "examples/paths"];
 const MAX_MILLISECONDS: f64 = 100.0;
 const FUNCTIONS: usize = 400;
 const MAX_GROWTH: f64 = 12.0;

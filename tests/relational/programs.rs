@@ -37,7 +37,7 @@ fn pattern(rng: &mut Rng, depth: u32, bound: &mut Vec<String>) -> String {
 }
 
 fn expression(rng: &mut Rng, depth: u32, bound: &[String]) -> String {
-    let mut part = |rng: &mut Rng| expression(rng, depth - 1, bound);
+    let part = |rng: &mut Rng| expression(rng, depth - 1, bound);
     match rng.u32(..if depth == 0 { 4 } else { 14 }) {
         0 => rng.choice(["#z", "#z", "true", "false", "7"]).unwrap().to_owned(),
         1..4 => rng.choice(bound).cloned().unwrap_or("#z".to_owned()),

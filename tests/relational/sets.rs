@@ -34,7 +34,7 @@ const RECURSIVE: [&str; 6] = ["Nat", "Even", "Chain", "Less", "Double", "Same"];
 
 impl Set {
     fn random(rng: &mut Rng, depth: u32, names: &[&'static str]) -> Set {
-        let mut part = |rng: &mut Rng| Set::random(rng, depth - 1, names);
+        let part = |rng: &mut Rng| Set::random(rng, depth - 1, names);
         match rng.u32(..if depth == 0 { 1 } else { 11 }) {
             0 | 1 => Set::Named(rng.choice(names).unwrap()),
             2 | 3 => Set::Tag(rng.choice(['s', 'z']).unwrap(), part(rng).into()),
@@ -165,7 +165,7 @@ fn compare(names: &[&'static str], pairs: u64) -> [u64; 3] {
 
 /// A tag of the prover's own making is known by the last letter of its name.
 fn parse(text: &mut &str) -> Value {
-    let mut eat = |start: &str, text: &mut &str| text.strip_prefix(start).map(|rest| *text = rest).is_some();
+    let eat = |start: &str, text: &mut &str| text.strip_prefix(start).map(|rest| *text = rest).is_some();
     if eat("()", text) {
         Value::Unit
     } else if eat("#", text) {

@@ -8,7 +8,8 @@ use crate::core::visit::walk;
 use crate::core::{Expr, ExprKind, Predicate, Prim, Program, VarId};
 use crate::lia::{Formula, Linear};
 use crate::types::Ty;
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// In the order in which a solution prefers to be shown.
 const RELATIONS: [Prim; 6] =
@@ -36,6 +37,8 @@ pub enum Candidate {
 struct Qualifier<'a> {
     body: &'a Expr<'a>,
     variables: Vec<VarId>,
+    /// Equal for two that differ only in their variables' names.
+    meaning: Vec<Formula>,
 }
 
 pub struct Qualifiers<'a> {
@@ -64,7 +67,12 @@ impl<'a> Qualifiers<'a> {
         let qualifier = |body: &'a Expr<'a>| {
             let mut variables = BTreeSet::new();
             walk(body, &mut |expr| variables.extend(if let ExprKind::Var(id) = expr.kind { Some(id) } else { None }));
-            Qualifier { body, variables: variables.into_iter().collect() }
+            let mut symbols = Symbols::default();
+            let known: BTreeMap<_, _> = variables.iter().map(|&id| (id, symbols.of_type(Ty::BIGINT))).collect();
+            let formula =
+                Reader { program, symbols: &mut symbols, terms: &mut |id, _| known[&id].clone() }.formula(body).ok();
+            let meaning = symbols.axioms(&formula).into_iter().chain(formula).collect();
+            Qualifier { body, variables: variables.into_iter().collect(), meaning }
         };
         let limits = conditions.goals.iter().filter_map(|goal| match goal.need {
             Need::Narrowing(_, to) if !matches!(to, Ty::NAT) => to.as_number()?.range(),
@@ -98,7 +106,8 @@ impl<'a> Qualifiers<'a> {
         let middle = self.items + self.written[self.items..].partition_point(|other| other.body.span < unknown.span);
         let nearest = middle.saturating_sub(NEAREST_ANNOTATIONS).max(self.items)
             ..self.written.len().min(middle + NEAREST_ANNOTATIONS);
-        for index in (0..self.items).chain(nearest) {
+        let mut seen = FxHashSet::default();
+        for index in (0..self.items).chain(nearest).filter(|&index| seen.insert(&self.written[index].meaning)) {
             let instances = arrangements(self.written[index].variables.len(), count).into_iter();
             candidates.extend(instances.map(|positions| Candidate::Written(index, positions)));
         }
@@ -119,7 +128,7 @@ impl<'a> Qualifiers<'a> {
                 Some(Formula::equal(&arguments[0], &(&arguments[*left] + &arguments[*right])))
             }
             Candidate::Written(index, positions) => {
-                let Qualifier { body, variables } = &self.written[*index];
+                let Qualifier { body, variables, .. } = &self.written[*index];
                 let terms = &mut |id, _: &mut Symbols| {
                     arguments[positions[variables.partition_point(|&other| other < id)]].clone()
                 };

@@ -55,7 +55,8 @@ impl<'a> Describer<'_, 'a> {
     fn values_of(&mut self, ty: Ty) -> Ty {
         let value = self.prover.variable();
         let state = State::new(value.clone(), vec![Claim::In(value, self.prover.closed(ty, Reading::Exact))]);
-        let members = self.leaves(vec![state]).into_iter().map(|leaf| self.exists(&leaf)).collect();
+        let members =
+            self.leaves(vec![state]).into_iter().map(|leaf| self.exists(&leaf, leaf.subject.clone())).collect();
         self.combined(SetForm::Union, members, Ty::BOT)
     }
 
@@ -70,12 +71,17 @@ impl<'a> Describer<'_, 'a> {
         leaves
     }
 
-    /// A case for each way through one call. Its subject is the argument and the result.
-    fn runs(&mut self, function: &Term<'a>) -> Vec<State<'a>> {
+    /// One call, whose subject is the argument, the result and the function.
+    fn call(&mut self, function: &Term<'a>) -> State<'a> {
         let (argument, result) = (self.prover.variable(), self.prover.variable());
-        let subject = Term::new(Head::Tuple(2), vec![argument.clone(), result.clone()]);
-        let state = State::new(subject, vec![Claim::Gives(function.clone(), argument, result)]);
-        let cases = self.prover.unfolded(&state, 0, Ancestry::default());
+        let subject = Term::new(Head::Tuple(3), vec![argument.clone(), result.clone(), function.clone()]);
+        State::new(subject, vec![Claim::Gives(function.clone(), argument, result)])
+    }
+
+    /// A case for each way through one call.
+    fn runs(&mut self, function: &Term<'a>) -> Vec<State<'a>> {
+        let call = self.call(function);
+        let cases = self.prover.unfolded(&call, 0, Ancestry::default());
         self.leaves(cases)
     }
 
@@ -83,22 +89,29 @@ impl<'a> Describer<'_, 'a> {
         let any = self.prover.types().arrow(Ty::BOT, Ty::TOP);
         let Some((id, _)) = function.code().filter(|_| self.nesting < MAX_NESTING) else { return any };
         self.nesting += 1;
-        let runs = if self.prover.is_recursive(id) {
-            let (argument, result) = (self.prover.variable(), self.prover.variable());
-            vec![State::new(
-                Term::new(Head::Tuple(2), vec![argument.clone(), result.clone()]),
-                vec![Claim::Gives(function.clone(), argument, result)],
-            )]
-        } else {
-            self.runs(function)
-        };
-        let arrows = runs.iter().map(|run| self.arrow(run)).collect();
+        let runs = if self.prover.is_recursive(id) { vec![self.call(function)] } else { self.runs(function) };
+        let arrows = runs.iter().map(|run| self.arrow(function, run)).collect();
         self.nesting -= 1;
         self.combined(SetForm::Intersection, arrows, any)
     }
 
-    fn arrow(&mut self, run: &State<'a>) -> Ty {
-        let Case { mut bound, count, terms } = self.case(run, run.subject.parts());
+    fn arrow(&mut self, function: &Term<'a>, run: &State<'a>) -> Ty {
+        // The run may have learnt more of what the function captured, which already has names.
+        let (mut learnt, outer) = (Vec::new(), self.names.clone());
+        function.generalises(&run.subject.parts()[2], &mut learnt);
+        let (mut terms, mut named) = (run.subject.parts()[..2].to_vec(), Vec::new());
+        for (name, term) in learnt.into_iter().filter_map(|(variable, term)| Some((*outer.get(&variable)?, term))) {
+            match unknown_in(&term) {
+                Some(variable) => _ = self.names.insert(variable, name),
+                None => {
+                    named.push(name);
+                    terms.push(term);
+                }
+            }
+        }
+        let Case { mut bound, count, terms } = self.case(run, &terms);
+        self.names = outer;
+        bound.extend(named.into_iter().zip(&terms[2..]).flat_map(|(name, &form)| [name, form]));
         let mut result = terms[1];
         // Ordinary code may give another value each time, so the relation does not settle the result.
         if let [Claim::Gives(function, ..)] = run.claims().collect::<Vec<_>>()[..]
@@ -108,7 +121,7 @@ impl<'a> Describer<'_, 'a> {
             result = self.set(SetForm::Exists(1), &[own, pair, relation, own]);
         }
         bound.push(self.draft.make(TypeKind::Arrow(terms[0], result)));
-        if count == 0 && bound.len() == 1 { bound[0] } else { self.set(SetForm::Forall(count), &bound) }
+        if bound.len() == 1 { bound[0] } else { self.set(SetForm::Forall(count), &bound) }
     }
 
     fn uses_ordinary_code(&self, id: PathId) -> bool {
@@ -124,8 +137,8 @@ impl<'a> Describer<'_, 'a> {
         false
     }
 
-    fn exists(&mut self, leaf: &State<'a>) -> Ty {
-        let Case { mut bound, count, terms } = self.case(leaf, std::slice::from_ref(&leaf.subject));
+    fn exists(&mut self, leaf: &State<'a>, value: Term<'a>) -> Ty {
+        let Case { mut bound, count, terms } = self.case(leaf, &[value]);
         bound.push(terms[0]);
         if bound.len() == 1 { terms[0] } else { self.set(SetForm::Exists(count), &bound) }
     }
@@ -138,8 +151,11 @@ impl<'a> Describer<'_, 'a> {
         let node = self.draft.reserve();
         self.relations.insert(id, node);
         let outer = std::mem::take(&mut self.names);
-        let arms: Vec<_> =
-            self.runs(&Term::function(id, Vec::new())).iter().map(|run| deeper(|| self.exists(run))).collect();
+        let arms: Vec<_> = self
+            .runs(&Term::function(id, Vec::new()))
+            .iter()
+            .map(|run| deeper(|| self.exists(run, Term::new(Head::Tuple(2), run.subject.parts()[..2].to_vec()))))
+            .collect();
         self.names = outer;
         let arms = if arms.is_empty() { vec![Ty::BOT] } else { arms };
         self.draft.define(node, TypeKind::Set(SetForm::Union, self.prover.types().arena.alloc_slice_copy(&arms)));
@@ -159,10 +175,8 @@ impl<'a> Describer<'_, 'a> {
         let others = claims.iter().filter(|claim| subject(claim).is_none()).flat_map(Claim::terms);
         terms.iter().chain(others).for_each(|term| places_in(term, &mut places));
         let (mut bound, mut constraints) = (Vec::new(), Vec::new());
-        let named = outer
-            .values()
-            .filter(|&&name| matches!(self.draft.kind(name), TypeKind::Set(SetForm::Variable(_), _)))
-            .count();
+        let is_name = |ty: &&Ty| matches!(self.draft.kind(**ty), TypeKind::Set(SetForm::Variable(_), _));
+        let named = outer.values().filter(is_name).collect::<rustc_hash::FxHashSet<_>>().len();
         for &(variable, ty) in &places {
             if self.names.contains_key(&variable) {
                 continue;

@@ -9,7 +9,7 @@ use super::literal::{Claim, Reading, Set};
 use super::propagate::{Ancestry, Literal, State, Status};
 use super::search::Proof;
 use super::term::{Head, Term};
-use crate::types::TypeKind;
+use crate::types::{Ty, TypeKind};
 use rustc_hash::FxHashSet;
 use subtl_runtime::stack::deeper;
 
@@ -109,12 +109,17 @@ impl<'a> Prover<'_, 'a> {
             }
             (*part, is_changed) = (unknown, true);
         }
-        let argument = if is_tuple { Term::new(Head::Tuple(parts.len()), parts) } else { parts.remove(0) };
+        let any =
+            is_changed.then(|| if is_tuple { Term::new(Head::Tuple(parts.len()), parts) } else { parts.remove(0) })?;
+        // What else is said of these very arguments is said of any.
+        for literal in general.literals.iter_mut().filter(|_| is_tuple) {
+            literal.claim = literal.claim.map(|term| term.with_subterm(argument, &any));
+        }
         general.literals[index].claim = match &state.literals[index].claim {
-            Claim::Gives(_, _, result) => Claim::Gives(function.clone(), argument, result.clone()),
-            _ => Claim::Fails(function.clone(), argument),
+            Claim::Gives(_, _, result) => Claim::Gives(function.clone(), any, result.clone()),
+            _ => Claim::Fails(function.clone(), any),
         };
-        is_changed.then(|| self.by_induction(&general, index, outer, depth))?
+        self.by_induction(&general, index, outer, depth)
     }
 
     /// The recursive types that a case or its question involves.
@@ -147,7 +152,19 @@ impl<'a> Prover<'_, 'a> {
         let is_premise = |claim: &&Claim<'a>| {
             matches!(claim, Claim::In(..)) && claim.variables().iter().all(|other| own.contains(other))
         };
-        self.landmarks_of(state).into_iter().find_map(|set| {
+        let (mut guesses, id) = (self.landmarks_of(state), call.call()?.0.code()?.0);
+        let sampled = self.result_types.get(&id).copied().unwrap_or_else(|| {
+            let runs = State::new(
+                result.clone(),
+                [call].into_iter().chain(state.claims().filter(is_premise)).cloned().collect(),
+            );
+            let (guess, _) = self.rationed(LEMMA_STEPS, |prover| prover.guess_type(runs));
+            *self.result_types.entry(id).or_insert(guess)
+        });
+        if sampled != Ty::TOP && guesses.iter().all(|set| set.ty != sampled) {
+            guesses.push(self.closed(sampled, Reading::Exact));
+        }
+        guesses.into_iter().find_map(|set| {
             let denial = Claim::NotIn(result.clone(), set.clone());
             let lemma = self.lemma([call, &denial].into_iter().chain(state.claims().filter(is_premise)))?;
             let (claim, mut rest) = (Claim::In(result.clone(), set), state.clone());

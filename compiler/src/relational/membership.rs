@@ -42,14 +42,16 @@ impl<'a> Prover<'_, 'a> {
             },
             TypeKind::Record(row) => vec![self.record(term, set, row)],
             // What it says of calls is used when there are some.
-            TypeKind::Arrow(..) => match term.head() {
-                Some(Head::Function) => return None,
-                Some(_) => holds(false),
-                None => vec![vec![
-                    Equal(term.clone(), Term::new(Head::Function, vec![self.variable()])),
-                    In(term.clone(), set.clone()),
-                ]],
-            },
+            TypeKind::Arrow(..) | TypeKind::Set(SetForm::Forall(_), _) if self.is_of_functions(set.ty) => {
+                match term.head() {
+                    Some(Head::Function) => return None,
+                    Some(_) => holds(false),
+                    None => vec![vec![
+                        Equal(term.clone(), Term::new(Head::Function, vec![self.variable()])),
+                        In(term.clone(), set.clone()),
+                    ]],
+                }
+            }
             TypeKind::Set(SetForm::Union, parts) => each(self, parts).into_iter().map(|claim| vec![claim]).collect(),
             TypeKind::Set(SetForm::Intersection, parts) => vec![each(self, parts)],
             TypeKind::Set(SetForm::Difference, &[whole, removed]) => {
@@ -113,6 +115,9 @@ impl<'a> Prover<'_, 'a> {
             TypeKind::Set(SetForm::Variable(_), _) => vec![vec![Differ(term.clone(), set.value_of(set.ty)?.clone())]],
             TypeKind::Set(SetForm::Code(id), _) => vec![vec![Differ(term.clone(), Term::function(id, Vec::new()))]],
             TypeKind::Set(SetForm::Exists(_), _) => self.without_witness(term, set)?,
+            TypeKind::Set(SetForm::Forall(_), _) if self.is_of_functions(set.ty) && term.head()? != Head::Function => {
+                holds(true)
+            }
             TypeKind::Set(SetForm::Forall(_), _) => {
                 vec![self.with_unknown_witnesses(set, |body| NotIn(term.clone(), body))?]
             }
@@ -120,6 +125,18 @@ impl<'a> Prover<'_, 'a> {
             _ if set.reading == Reading::Leaving => holds(!self.converts(term, set.ty)?),
             _ => holds(term.head()? != Head::Opaque(set.ty)),
         })
+    }
+
+    /// A `forall` over arrows holds only functions, even if nothing meets its constraints.
+    fn is_of_functions(&self, ty: Ty) -> bool {
+        let types = self.types();
+        match types.kind(ty) {
+            TypeKind::Arrow(..) => true,
+            _ if types.is_recursive(ty) => false,
+            TypeKind::Set(SetForm::Forall(_), [.., body]) => self.is_of_functions(*body),
+            TypeKind::Set(SetForm::Intersection, parts) => parts.iter().any(|&part| self.is_of_functions(part)),
+            _ => false,
+        }
     }
 
     fn converts(&self, term: &Term<'a>, to: Ty) -> Option<bool> {

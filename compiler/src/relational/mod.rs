@@ -121,6 +121,8 @@ struct Prover<'p, 'a> {
     landmarks: Vec<Ty>,
     /// Each set of claims that was tried as a lemma, with its variables renumbered, and whether it is impossible.
     lemmas: Vec<(Vec<Claim<'a>>, bool)>,
+    /// A guess for each function, from its smallest results.
+    result_types: FxHashMap<PathId, Ty>,
     variables: u32,
     fuel: usize,
     explains: bool,
@@ -163,6 +165,7 @@ impl<'p, 'a> Prover<'p, 'a> {
             fields,
             landmarks,
             lemmas: Vec::new(),
+            result_types: FxHashMap::default(),
             variables: 0,
             fuel: BUDGET,
             explains: false,

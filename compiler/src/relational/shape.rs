@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 use subtl_runtime::stack::deeper;
 
-const UNFOLDINGS: usize = 5;
+const UNFOLDINGS: usize = 4;
 const MAX_SAMPLES: usize = 200;
 /// A larger value keeps its relational type, since an ordinary one would be as large.
 const MAX_SINGLE_SIZE: usize = 64;
@@ -18,15 +18,8 @@ const MAX_SINGLE_SIZE: usize = 64;
 /// One that holds every value of the set, if the guess is right.
 pub fn ordinary_type(subtyping: &Subtyping<'_>, scope: ScopeId, ty: Ty) -> Ty {
     let mut prover = Prover::new(subtyping, scope, &[ty]);
-    let (samples, is_complete) = prover.samples(ty, UNFOLDINGS);
-    let mut guesser =
-        Guesser { prover: &prover, draft: Draft::new(&subtyping.types), groups: Vec::new(), payloads: BTreeMap::new() };
-    let samples: Vec<_> = samples.iter().collect();
-    if !is_complete {
-        guesser.group_tags(&samples);
-    }
-    let guess = guesser.guess(&samples);
-    guesser.draft.finish()(guess)
+    let members = prover.members(ty);
+    prover.guess_type(members)
 }
 
 /// The ordinary type of a set whose values all have one small form, which it says all there is to know of.
@@ -38,17 +31,36 @@ pub fn single_type(subtyping: &Subtyping<'_>, scope: ScopeId, ty: Ty) -> Option<
             _ => term.parts().iter().all(is_plain),
         }
     }
-    let (samples, is_complete) = Prover::new(subtyping, scope, &[ty]).samples(ty, 0);
+    let mut prover = Prover::new(subtyping, scope, &[ty]);
+    let members = prover.members(ty);
+    let (samples, is_complete) = prover.samples(members, 0);
     matches!(&samples[..], [only] if is_complete && only.size() <= MAX_SINGLE_SIZE && is_plain(only))
         .then(|| ordinary_type(subtyping, scope, ty))
 }
 
 impl<'a> Prover<'_, 'a> {
+    fn members(&mut self, ty: Ty) -> State<'a> {
+        let value = self.variable();
+        State::new(value.clone(), vec![Claim::In(value, self.closed(ty, Reading::Entering))])
+    }
+
+    /// For the subject of a case.
+    pub(super) fn guess_type(&mut self, state: State<'a>) -> Ty {
+        let (samples, is_complete) = self.samples(state, UNFOLDINGS);
+        let mut guesser =
+            Guesser { prover: self, draft: Draft::new(self.types()), groups: Vec::new(), payloads: BTreeMap::new() };
+        let samples: Vec<_> = samples.iter().collect();
+        if !is_complete {
+            guesser.group_tags(&samples);
+        }
+        let guess = guesser.guess(&samples);
+        guesser.draft.finish()(guess)
+    }
+
     /// Some values, and whether they are all that there are. A variable of a type that is not opened becomes an opaque
     /// value of that type.
-    fn samples(&mut self, ty: Ty, unfoldings: usize) -> (Vec<Term<'a>>, bool) {
-        let (value, mut samples, mut is_complete) = (self.variable(), Vec::new(), true);
-        let state = State::new(value.clone(), vec![Claim::In(value, self.closed(ty, Reading::Entering))]);
+    fn samples(&mut self, state: State<'a>, unfoldings: usize) -> (Vec<Term<'a>>, bool) {
+        let (mut samples, mut is_complete) = (Vec::new(), true);
         let ended = self.explore(state, unfoldings, &mut |prover, leaf| {
             let is_open = leaf
                 .literals

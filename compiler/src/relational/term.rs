@@ -99,6 +99,16 @@ impl<'a> Term<'a> {
         }
     }
 
+    pub fn with_subterm(&self, old: &Term<'a>, new: &Term<'a>) -> Term<'a> {
+        match self {
+            _ if self == old => new.clone(),
+            Term::Built(built) if built.size > old.size() => {
+                Term::new(built.head, built.parts.iter().map(|part| deeper(|| part.with_subterm(old, new))).collect())
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// Extends `found` so that it turns this term into `target`, whose own variables stay as they are.
     pub fn generalises(&self, target: &Term<'a>, found: &mut Vec<(u32, Term<'a>)>) -> bool {
         match self {
