@@ -43,7 +43,7 @@ pub fn count(function: &mut Function, tables: &Tables, marks: &Marks, legend: &m
         counts.sort_by_key(|&(place, _)| place);
         code.extend(counts.into_iter().map(|(_, instruction)| instruction));
         pending.push((block, true));
-        pending.extend(children[block.index()].iter().map(|&child| (child, false)));
+        pending.extend(children.of(block).iter().map(|&child| (child, false)));
     }
 }
 

@@ -1,7 +1,6 @@
 //! The shape of a function's control flow: order, predecessors, dominators and loops.
 
-use super::{BlockId, Function};
-use smallvec::SmallVec;
+use super::{BlockId, Function, Neighbours};
 
 const UNREACHED: u32 = u32::MAX;
 
@@ -9,7 +8,7 @@ pub struct Flow {
     /// The reachable blocks in reverse postorder, with each exit's first edge first.
     pub order: Vec<BlockId>,
     ranks: Vec<u32>,
-    predecessors: Vec<SmallVec<[BlockId; 2]>>,
+    predecessors: Neighbours,
 }
 
 /// Natural loops. Every pass keeps control flow reducible, so each cycle has one header.
@@ -30,27 +29,17 @@ impl Loops {
 
 impl Flow {
     pub fn new(function: &Function) -> Flow {
-        let count = function.blocks.len();
-        let (mut order, mut seen) = (Vec::with_capacity(count), vec![false; count]);
-        let mut path = vec![(BlockId::ENTRY, function[BlockId::ENTRY].exit.edges().iter())];
-        seen[0] = true;
-        while let Some((block, edges)) = path.last_mut() {
-            match edges.next_back() {
-                Some(edge) if std::mem::replace(&mut seen[edge.to.index()], true) => {}
-                Some(edge) => path.push((edge.to, function[edge.to].exit.edges().iter())),
-                None => {
-                    order.push(*block);
-                    path.pop();
-                }
-            }
-        }
-        order.reverse();
-        let (mut ranks, mut predecessors) = (vec![UNREACHED; count], vec![SmallVec::new(); count]);
-        for (rank, &block) in order.iter().enumerate() {
-            ranks[block.index()] = rank as u32;
-            function[block].exit.edges().iter().for_each(|edge| predecessors[edge.to.index()].push(block));
-        }
-        Flow { order, ranks, predecessors }
+        let (count, successors) = (function.blocks.len(), Neighbours::successors(function));
+        let order = successors.reverse_postorder();
+        let mut ranks = vec![UNREACHED; count];
+        order.iter().enumerate().for_each(|(rank, block)| ranks[block.index()] = rank as u32);
+        let edges = order.iter().flat_map(|&from| successors.of(from).iter().map(move |&to| (to, from)));
+        Flow { predecessors: Neighbours::of_pairs(count, edges), order, ranks }
+    }
+
+    /// The `order` alone.
+    pub fn order_of(function: &Function) -> Vec<BlockId> {
+        Neighbours::successors(function).reverse_postorder()
     }
 
     pub fn is_reachable(&self, block: BlockId) -> bool {
@@ -64,7 +53,7 @@ impl Flow {
 
     /// One for each edge from a reachable block, in `order`.
     pub fn predecessors(&self, block: BlockId) -> &[BlockId] {
-        &self.predecessors[block.index()]
+        self.predecessors.of(block)
     }
 
     pub fn is_back_edge(&self, from: BlockId, to: BlockId) -> bool {
@@ -89,10 +78,9 @@ impl Flow {
     }
 
     /// The blocks that each immediately dominates, in `order`.
-    pub fn dominator_tree(&self) -> Vec<SmallVec<[BlockId; 2]>> {
-        let (parents, mut children) = (self.dominators(), vec![SmallVec::new(); self.ranks.len()]);
-        self.order[1..].iter().for_each(|block| children[parents[block.index()].index()].push(*block));
-        children
+    pub fn dominator_tree(&self) -> Neighbours {
+        let parents = self.dominators();
+        Neighbours::of_pairs(parents.len(), self.order[1..].iter().map(|&block| (parents[block.index()], block)))
     }
 
     /// Inner loops are found first, and then stand as their headers.

@@ -6,11 +6,13 @@
 
 mod display;
 mod flow;
+mod neighbours;
 mod tables;
 mod tidy;
 mod verify;
 
 pub use flow::{Flow, Loops};
+pub use neighbours::Neighbours;
 pub use tables::{Role, Tables};
 pub use tidy::tidy;
 pub use verify::verify;

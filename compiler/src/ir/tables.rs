@@ -1,4 +1,4 @@
-//! The tables that instructions index, with each entry made once.
+//! The tables that instructions index. Entries that passes compare are made once.
 
 use super::Operand;
 use rustc_hash::FxHashMap;
@@ -25,7 +25,6 @@ pub struct Tables {
     layouts: FxHashMap<(Role, Vec<Kind>), u32>,
     elements: FxHashMap<Element, u32>,
     signatures: FxHashMap<Signature, u32>,
-    sites: FxHashMap<Site, u32>,
     strings: FxHashMap<String, u32>,
     objects: FxHashMap<(LayoutId, Tag, Vec<Source>), u32>,
 }
@@ -54,14 +53,17 @@ impl Tables {
         if span == Span::NONE {
             return parent;
         }
-        SiteId(intern(&mut self.sites, &mut self.program.sites, Site { span, parent }, |site| *site))
+        SiteId(push(&mut self.program.sites, Site { span, parent }))
     }
 
-    /// What a site becomes when its function is inlined at `call`.
-    pub fn site_within(&mut self, site: SiteId, call: SiteId) -> SiteId {
+    /// What a site becomes when its function is inlined at `call`. `moved` holds the answers so far for that call.
+    pub fn site_within(&mut self, site: SiteId, call: SiteId, moved: &mut FxHashMap<SiteId, SiteId>) -> SiteId {
+        if let Some(&known) = moved.get(&site) {
+            return known;
+        }
         let Some(&Site { span, parent }) = self.program.sites.get(site.index()) else { return call };
-        let parent = self.site_within(parent, call);
-        self.site(span, parent)
+        let parent = self.site_within(parent, call, moved);
+        *moved.entry(site).or_insert(self.site(span, parent))
     }
 
     pub fn fault(&mut self, fault: Fault) -> FaultId {

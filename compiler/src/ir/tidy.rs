@@ -9,8 +9,7 @@ pub fn tidy(function: &mut Function) {
         replace_constant_params(function);
     }
     remove_dead_values(function);
-    if function.blocks.len() > 1 {
-        merge_blocks(function);
+    if function.blocks.len() > 1 && merge_blocks(function) {
         remove_unreachable_blocks(function);
     }
     renumber_values(function);
@@ -29,7 +28,7 @@ fn renumber_values(function: &mut Function) {
 
 /// Later blocks come first, so a chain of empty blocks goes in one pass.
 fn skip_empty_blocks(function: &mut Function) {
-    for id in Flow::new(function).order.into_iter().rev() {
+    for id in Flow::order_of(function).into_iter().rev() {
         let mut exit = std::mem::take(&mut function[id].exit);
         for edge in exit.edges_mut() {
             let target = &function[edge.to];
@@ -54,11 +53,18 @@ fn skip_empty_blocks(function: &mut Function) {
 
 /// Leaves the blocks in reverse postorder.
 fn remove_unreachable_blocks(function: &mut Function) {
-    let flow = Flow::new(function);
-    function.blocks = flow.order.iter().map(|&id| std::mem::take(&mut function[id])).collect();
-    for edge in function.blocks.iter_mut().flat_map(|block| block.exit.edges_mut()) {
-        edge.to = BlockId(flow.rank(edge.to));
+    let order = Flow::order_of(function);
+    if order.iter().map(|id| id.index()).eq(0..function.blocks.len()) {
+        return;
     }
+    let mut names = vec![BlockId::ENTRY; function.blocks.len()];
+    order.iter().enumerate().for_each(|(rank, id)| names[id.index()] = BlockId::new(rank));
+    let moved = |&id: &BlockId| {
+        let mut block = std::mem::take(&mut function[id]);
+        block.exit.edges_mut().iter_mut().for_each(|edge| edge.to = names[edge.to.index()]);
+        block
+    };
+    function.blocks = order.iter().map(moved).collect();
 }
 
 /// For each parameter, what the edges pass to it.
@@ -120,18 +126,22 @@ fn remove_dead_values(function: &mut Function) {
     }
 }
 
-fn merge_blocks(function: &mut Function) {
-    let flow = Flow::new(function);
-    for &id in &flow.order {
+/// Says whether it merged any. All blocks must be reachable, and in reverse postorder.
+fn merge_blocks(function: &mut Function) -> bool {
+    let (mut ways_in, mut is_merged) = (vec![0u32; function.blocks.len()], false);
+    function.blocks.iter().flat_map(|block| block.exit.edges()).for_each(|edge| ways_in[edge.to.index()] += 1);
+    for id in (0..function.blocks.len()).map(BlockId::new) {
         while let Exit::Jump(Edge { to, args }) = &function[id].exit
             && args.is_empty()
-            && flow.predecessors(*to).len() == 1
+            && ways_in[to.index()] == 1
         {
             let to = *to;
             let next = std::mem::take(&mut function[to]);
             let block = &mut function[id];
             block.instructions.extend(next.instructions);
             (block.exit, block.exit_site) = (next.exit, next.exit_site);
+            is_merged = true;
         }
     }
+    is_merged
 }

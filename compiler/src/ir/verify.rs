@@ -31,7 +31,7 @@ fn check_function(module: &Module, function: &Function) -> Result<(), String> {
             return Err(format!("b{} closes a loop that has two ways in", id.0));
         }
         pending.push(id);
-        pending.extend(&children[id.index()]);
+        pending.extend(children.of(id));
     }
     Ok(())
 }

@@ -57,6 +57,7 @@ pub fn copy_body(
 ) -> BlockId {
     let (first_block, first_value) = (function.blocks.len() as u32, function.values.len() as u32);
     function.values.extend(&body.values);
+    let mut moved = Default::default();
     for mut block in body.blocks.iter().cloned() {
         block.rename(|value| Value(first_value + value.0));
         block.exit.edges_mut().iter_mut().for_each(|edge| edge.to.0 += first_block);
@@ -64,8 +65,8 @@ pub fn copy_body(
             block
                 .instructions
                 .iter_mut()
-                .for_each(|instruction| instruction.site = tables.site_within(instruction.site, site));
-            block.exit_site = block.exit_site.map(|inner| tables.site_within(inner, site));
+                .for_each(|instruction| instruction.site = tables.site_within(instruction.site, site, &mut moved));
+            block.exit_site = block.exit_site.map(|inner| tables.site_within(inner, site, &mut moved));
             let mut wait_for = |op, args| {
                 let results = function[after].params.clone().into_iter();
                 let results = results.map(|param| function.add_value(function.values[param.index()])).collect();

@@ -44,7 +44,7 @@ pub fn simplify(function: &mut Function, context: &mut Context<'_>) {
             simplifier.enter(block, loops.is_header[block.index()].then(|| loop_writes[block.index()]));
             simplifier.rewrite_block();
             pending.push(block);
-            pending.extend(children[block.index()].iter().rev());
+            pending.extend(children.of(block).iter().rev());
         }
     }
 }

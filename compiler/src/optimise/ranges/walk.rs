@@ -48,7 +48,7 @@ pub fn analyse(id: FunctionId, function: &Function, arguments: &[Range], survey:
                 walk.findings.changes.extend(change.map(|change| (block, index, change)));
             }
             walk.leave(block);
-            pending.extend(children[block.index()].iter().rev().map(|&child| (child, walk.facts.mark())));
+            pending.extend(children.of(block).iter().rev().map(|&child| (child, walk.facts.mark())));
         }
         walk.facts.forget_since(start);
         if walk.guesses.settle() {
@@ -82,7 +82,10 @@ impl Walk<'_> {
         let is_header = forward < predecessors.len() || block == BlockId::ENTRY;
         let params = &function[block].params;
         let mut claims = Vec::new();
-        if let [from] = predecessors[..forward] {
+        // A switch tells nothing, and may have too many edges to search.
+        if let [from] = predecessors[..forward]
+            && !matches!(function[from].exit, Exit::Switch { .. })
+        {
             let exit = &function[from].exit;
             let index = exit.edges().iter().position(|edge| edge.to == block).expect("it is a predecessor");
             self.assume_edge(exit, index);
