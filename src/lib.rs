@@ -7,6 +7,7 @@ mod bench;
 pub mod cli;
 mod derivations;
 mod files;
+mod lsp;
 mod replay;
 mod report;
 #[doc(hidden)]

@@ -13,6 +13,7 @@ pub mod emit;
 pub mod erase;
 pub mod eval;
 pub mod fusion;
+pub mod index;
 pub mod ir;
 pub mod lia;
 pub mod lower;

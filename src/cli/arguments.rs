@@ -63,6 +63,13 @@ Examples:
     /// Print a program's bytecode beside its source lines
     #[command(after_help = "Example:\n  subtl disasm examples/spectral.sub")]
     Disasm(Disasm),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    #[command(after_help = "Example:\n  subtl lsp    as the command that your editor starts for .sub files")]
+    Lsp {
+        /// Changes nothing; some editors pass it
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(subtl completions bash)")]
     Completions { shell: clap_complete::Shell },

@@ -9,6 +9,7 @@ mod console;
 mod disasm;
 mod elaborate;
 mod host;
+mod lsp;
 mod program;
 mod run;
 mod subtype;
@@ -27,6 +28,7 @@ pub fn main() -> ExitCode {
         Command::Coherence(arguments) => coherence::main(&arguments),
         Command::Bench(arguments) => bench::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Lsp { .. } => lsp::main(),
         Command::Completions { shell } => completions::main(shell),
     });
     outcome.map_or_else(|stop| ExitCode::from(stop as u8), |()| ExitCode::SUCCESS)

@@ -1,6 +1,7 @@
 //! Written types to interned ones. Aliases are expanded, and a recursive alias becomes a cycle.
 
 use super::Checker;
+use super::symbols::Meaning;
 use crate::core::Predicate;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name};
@@ -16,6 +17,11 @@ const FORMERS: [&str; 5] = ["List", "Ref", "Source", "Sink", "Array"];
 const PLAIN: [(&str, Ty); 5] =
     [("bool", Ty::BOOL), ("string", Ty::STRING), ("unit", Ty::UNIT), ("Top", Ty::TOP), ("Bot", Ty::BOT)];
 
+pub(super) fn builtin_type_names<'a>() -> impl Iterator<Item = &'a str> {
+    let names = PLAIN.iter().map(|entry| entry.0).chain(FORMERS).chain(NumberType::ALL.map(NumberType::name));
+    names.map(|name| -> &'a str { name })
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum TypeName {
     Plain(Ty),
@@ -26,7 +32,7 @@ pub(super) enum TypeName {
 
 #[derive(Default)]
 pub(super) struct Aliases<'a> {
-    definitions: Vec<(usize, &'a ast::TypeDefinition<'a>)>,
+    pub definitions: Vec<(usize, &'a ast::TypeDefinition<'a>)>,
     /// Where each stands in its file, which decides the `let`s that its predicates see.
     positions: Vec<usize>,
     /// The variable that each name in a quantifier binds. It is the same at every expansion, so they are equal types.
@@ -68,13 +74,18 @@ impl<'a> Checker<'a> {
     /// Finds the errors in an alias even if nothing uses it.
     pub(super) fn check_alias(&mut self, alias: usize) {
         let (_, definition) = self.aliases.definitions[alias];
-        self.report_repeated(definition.params.iter().copied());
+        self.declare_type_variables(definition.params.iter().copied(), definition.span);
         let params: Vec<_> =
             definition.params.iter().map(|name| self.types().declare_param(name.text, Ty::TOP)).collect();
         let arguments = params.iter().map(|&param| self.types().intern(TypeKind::Param(param))).collect();
         let Name { text: name, span } = definition.name;
         let ty = self.with_resolver(span, false, |resolver| resolver.expand(alias, arguments, span));
         self.types().define_alias(AliasDefinition { name, params: self.slice(&params), ty });
+    }
+
+    pub(super) fn declare_type_variables(&mut self, names: impl Iterator<Item = Name<'a>> + Clone, scope: Span) {
+        self.report_repeated(names.clone());
+        names.for_each(|name| self.note_type_variable(name, scope));
     }
 
     /// Reports names that stand twice in one list, and says whether all differ.
@@ -85,19 +96,25 @@ impl<'a> Checker<'a> {
         repeated.is_empty()
     }
 
-    pub(super) fn type_name(&mut self, name: Name<'a>, module: usize) -> Option<TypeName> {
+    pub(super) fn look_up_type(&mut self, name: Name<'a>, module: usize) -> Option<TypeName> {
         if let Some(&(meaning, _)) = self.modules[module].types.get(name.text) {
             return Some(meaning);
         }
         let plain = PLAIN.iter().find(|entry| entry.0 == name.text).map(|entry| entry.1);
         let plain = plain.or(NumberType::from_name(name.text).map(Ty::number)).map(TypeName::Plain);
         let builtin = plain.or(FORMERS.iter().position(|&former| former == name.text).map(TypeName::Former));
-        let found = self.imported(name, module, builtin, |scope| scope.types.get(name.text).map(|entry| entry.0));
+        self.imported(name, module, builtin, |scope| scope.types.get(name.text).map(|entry| entry.0))
+    }
+
+    pub(super) fn type_name(&mut self, name: Name<'a>, module: usize) -> Option<TypeName> {
+        let found = self.look_up_type(name, module);
+        if let Some(found) = found {
+            self.note_name(name, Meaning::Type(found));
+        }
         if found.is_none() && !self.modules[module].has_broken_import {
             let error = Diagnostic::error(name.span, format!("unknown type `{}`", name.text)).label("not defined here");
             let declared = [module, 0].into_iter().flat_map(|module| self.modules[module].types.keys().copied());
-            let builtin = PLAIN.iter().map(|entry| entry.0).chain(FORMERS).chain(NumberType::ALL.map(NumberType::name));
-            self.report(self.with_suggestion(error, name.text, declared.chain(builtin)));
+            self.report(self.with_suggestion(error, name.text, declared.chain(builtin_type_names())));
         }
         found
     }
@@ -289,6 +306,7 @@ impl<'a> Resolver<'_, 'a> {
     fn named(&mut self, name: Name<'a>, arguments: &[ast::Type<'a>], site: Site<'_, 'a>, span: Span) -> Ty {
         let arguments: Vec<Ty> = arguments.iter().map(|argument| self.resolve(argument, site)).collect();
         let param = site.params.iter().rev().find(|param| param.0 == name.text).map(|param| TypeName::Plain(param.1));
+        self.checker.note_type_use(name, site.params);
         let Some(meaning) = param.or_else(|| self.checker.type_name(name, site.module)) else { return Ty::ERROR };
         let wanted = match meaning {
             TypeName::Plain(_) => 0,
@@ -398,7 +416,7 @@ impl<'a> Resolver<'_, 'a> {
     }
 
     fn quantified(&mut self, form: fn(usize) -> SetForm, written: &ast::Quantified<'a>, site: Site<'_, 'a>) -> Ty {
-        self.checker.report_repeated(written.variables.iter().copied());
+        self.checker.declare_type_variables(written.variables.iter().copied(), written.body.span);
         let (known, types) = (&mut self.checker.aliases.variables, &self.checker.subtyping.types);
         let variables = Vec::from_iter(
             written
@@ -421,6 +439,7 @@ impl<'a> Resolver<'_, 'a> {
             return self
                 .reject(Diagnostic::error(span, "`fix` takes one name, as in `fix[Self] (#zero | #succ(Self))`"));
         };
+        self.checker.note_type_variable(*name, span);
         let node = self.draft.reserve();
         let body = self.resolve(&written.body, Site { params: &[site.params, &[(name.text, node)]].concat(), ..site });
         self.pending.insert(node, Pending::Same(body, name.span));

@@ -14,7 +14,7 @@ use subtl_runtime::Span;
 pub(super) struct LocalFunction<'a> {
     pub ast: &'a ast::Function<'a>,
     variable: VarId,
-    signature: Signature<'a>,
+    pub signature: Signature<'a>,
     /// Its block's position among the open ones, and its own within that block.
     block: usize,
     position: usize,

@@ -90,6 +90,11 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// `None` for one that is typed by its operands.
+    pub(super) fn builtin_signature(&self, builtin: Builtin) -> Option<Signature<'a>> {
+        if let Typing::Declared(signature) = self.typing(builtin) { Some(signature) } else { None }
+    }
+
     fn arity(&self, typing: &Typing<'a>) -> usize {
         match typing {
             Typing::Overloaded(arity) => *arity,

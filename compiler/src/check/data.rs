@@ -142,6 +142,7 @@ impl<'a> Checker<'a> {
             TypeKind::Error => return None,
             _ => None,
         };
+        self.note_field(name, whole, found.map(|field| field.1));
         if found.is_none() {
             let error = Diagnostic::error(name.span, format!("`{}` has no field `{}`", self.show(whole), name.text));
             self.report(match kind {

@@ -14,10 +14,12 @@ impl<'a> Checker<'a> {
         // An expected `Top` never reaches inward: the value keeps the type that it has by itself.
         let inward = if expect.ty() == Some(Ty::TOP) { Expect::Nothing } else { expect };
         let found = deeper(|| self.form(expr, inward));
-        match expect {
+        let converted = match expect {
             Expect::Exactly(ty) => self.coerce(found, ty),
             _ => found,
-        }
+        };
+        self.note_expr(expr, &found, &converted);
+        converted
     }
 
     pub(super) fn check(&mut self, expr: &ast::Expr<'a>, ty: Ty) -> Expr<'a> {

@@ -23,7 +23,7 @@ pub(super) struct Signature<'a> {
 impl<'a> Checker<'a> {
     pub(super) fn signature(&mut self, function: &ast::Function<'a>) -> Signature<'a> {
         let mark = self.cx.type_params.len();
-        self.report_repeated(function.generics.iter().map(|generic| generic.name));
+        self.declare_type_variables(function.generics.iter().map(|generic| generic.name), function.lambda.span);
         let mut generics = Vec::new();
         for generic in function.generics {
             let bound = generic.bound.map_or(Ty::TOP, |bound| self.annotation(&bound));

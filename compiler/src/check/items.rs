@@ -63,7 +63,7 @@ pub(super) struct FunctionItem<'a> {
     pub module: usize,
     pub edge: Option<EdgeId>,
     position: usize,
-    id: Option<FunctionId>,
+    pub id: Option<FunctionId>,
     signature: Option<Signature<'a>>,
     started: bool,
 }
@@ -279,7 +279,7 @@ impl<'a> Checker<'a> {
         FunctionId::new(self.functions.len() - 1)
     }
 
-    fn declared_signature(&mut self, item: usize) -> Signature<'a> {
+    pub(super) fn declared_signature(&mut self, item: usize) -> Signature<'a> {
         let FunctionItem { ast, module, position, signature, .. } = self.items[item];
         let signature =
             signature.unwrap_or_else(|| self.at_top_level(module, position, |checker| checker.signature(ast)));

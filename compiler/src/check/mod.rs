@@ -16,12 +16,17 @@ mod inference;
 mod items;
 mod literal;
 mod names;
+mod notes;
 mod operator;
 mod path;
 mod path_pattern;
 mod pattern;
 mod place;
 mod refinement;
+mod symbols;
+
+pub use notes::{Candidates, Noted, Notes};
+pub use symbols::{Symbol, SymbolKind};
 
 use crate::core::{self, Expr, ExprKind, FunctionId, VarId, Variable};
 use crate::diagnostic::Diagnostic;
@@ -107,6 +112,8 @@ pub struct Checker<'a> {
     /// How many expressions have been checked, to bound the work of checking some twice.
     work: usize,
     diagnostics: Vec<Diagnostic>,
+    /// Only for an editor.
+    notebook: Option<Box<notes::Notebook<'a>>>,
     cx: Context<'a>,
 }
 
@@ -195,6 +202,7 @@ impl<'a> Checker<'a> {
             loop_count: 0,
             work: 0,
             diagnostics: Vec::new(),
+            notebook: None,
             cx: Context::new(0, 0, ScopeId::WHOLE),
         }
     }

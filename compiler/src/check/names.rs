@@ -57,18 +57,25 @@ impl<'a> Locals<'a> {
 }
 
 impl<'a> Checker<'a> {
+    /// What a name means here. It is an error, and reported, only if that is ambiguous.
+    pub(super) fn look_up(&mut self, name: Name<'a>) -> Option<Binding> {
+        let (module, position) = (self.cx.module, self.cx.position);
+        self.cx.locals.get(name.text).or_else(|| self.modules[module].value_at(name.text, position)).or_else(|| {
+            let builtin = Builtin::named(name.text).filter(|_| module == 0 || !name.text.starts_with('_'));
+            self.imported(name, module, builtin.map(Binding::Builtin), |scope| scope.value_at(name.text, usize::MAX))
+        })
+    }
+
+    /// Every name that may mean a value here, and some that do not.
+    pub(super) fn value_names(&self) -> impl Iterator<Item = &'a str> {
+        let declared = self.modules.iter().flat_map(ModuleScope::value_names);
+        self.cx.locals.order.iter().copied().chain(declared).chain(Builtin::names())
+    }
+
     /// Reports the error if there is no answer. A top-level `let` comes back as its variable.
     pub(super) fn resolve(&mut self, name: Name<'a>) -> Option<Binding> {
-        let (module, position) = (self.cx.module, self.cx.position);
-        let found = match self.cx.locals.get(name.text).or_else(|| self.modules[module].value_at(name.text, position)) {
-            Some(binding) => Some(binding),
-            None => {
-                let builtin = Builtin::named(name.text).filter(|_| module == 0 || !name.text.starts_with('_'));
-                self.imported(name, module, builtin.map(Binding::Builtin), |scope| {
-                    scope.value_at(name.text, usize::MAX)
-                })
-            }
-        };
+        let found = self.look_up(name);
+        self.note_value(name, found);
         match found {
             Some(Binding::Let(module, position)) => self.global(module, position, name).map(Binding::Variable),
             Some(Binding::TooLate(first_use)) => {

@@ -113,6 +113,7 @@ impl<'a> Checker<'a> {
             bound.in_order.push(id);
             return id;
         };
+        self.note_value(name, Some(Binding::Variable(id)));
         let first = self.variables[id.index()];
         if first.ty != ty && !self.types().has_error(ty) && !self.types().has_error(first.ty) {
             let error =

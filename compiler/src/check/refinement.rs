@@ -43,6 +43,7 @@ impl<'a> Checker<'a> {
     /// A predicate is read as mathematics, so it needs no conversion written out.
     pub(super) fn check_predicate(&mut self, body: &ast::Expr<'a>) -> &'a Expr<'a> {
         let options = std::mem::replace(&mut self.options, Options { explicit: false });
+        self.note_predicate(body.span);
         let checked = self.check(body, Ty::BOOL);
         self.options = options;
         self.alloc(checked)

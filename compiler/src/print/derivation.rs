@@ -13,17 +13,23 @@ const MAX_DESCRIPTION: usize = 100;
 
 /// The derivation, each premise under its conclusion, and then the coercion as Subtl functions.
 pub fn derivation(program: &Program<'_>, coercion: CoercionId) -> String {
-    let mut tree =
-        Tree { subtyping: &program.subtyping, text: String::new(), open: Vec::new(), shown: FxHashSet::default() };
-    tree.write(coercion, "", "");
-
     let mut names = Names::new(program);
     let arena = pretty::Arena::new();
     let mut printer = Printer::new(program, &arena, &mut names);
     printer.wrapper(coercion);
     let mut paragraphs = printer.wrapper_definitions();
     paragraphs.insert(0, printer.alias_declarations(false));
-    format!("{}\n{}", tree.text, layout::render(printer.layout.paragraphs(paragraphs)))
+    format!(
+        "{}\n{}",
+        derivation_tree(&program.subtyping, coercion),
+        layout::render(printer.layout.paragraphs(paragraphs))
+    )
+}
+
+pub fn derivation_tree(subtyping: &Subtyping<'_>, coercion: CoercionId) -> String {
+    let mut tree = Tree { subtyping, text: String::new(), open: Vec::new(), shown: FxHashSet::default() };
+    tree.write(coercion, "", "");
+    tree.text
 }
 
 struct Tree<'s, 'a> {

@@ -7,6 +7,7 @@
 mod control;
 mod derivation;
 mod expr;
+mod in_place;
 mod items;
 mod layout;
 mod literal;
@@ -19,7 +20,8 @@ mod tests;
 mod types;
 mod wrapper;
 
-pub use derivation::{derivation, describe};
+pub use derivation::{derivation, derivation_tree, describe};
+pub use in_place::{Change, Spelling, spell_alone, spell_each};
 
 use crate::core::Program;
 use layout::{Doc, Layout};

@@ -49,6 +49,7 @@ impl<'a> Walker<'_, 'a> {
                 let types: Vec<_> =
                     group.iter().map(|function| self.function_type(function.lambda, &setting)).collect();
                 for (function, ty) in group.iter().zip(&types) {
+                    self.local_types.insert(self.program.variable(function.variable).span, ty.ty);
                     self.bind(function.variable, Value::Of(ty.clone(), None));
                 }
                 group.iter().zip(&types).for_each(|(function, ty)| self.lambda(function.lambda, ty));
@@ -85,6 +86,9 @@ impl<'a> Walker<'_, 'a> {
             _ => (vec![param], vec![name(&lambda.param)]),
         };
         let (param, after) = self.parameters(&params, &names, &Setting { span: lambda.span, ..setting.clone() });
+        let refined = if names.len() == 1 { vec![param] } else { self.types().kind(param).parts() };
+        let spans = names.iter().map(|name| name.map(|id| self.program.variable(id).span));
+        self.local_types.extend(spans.zip(refined).filter_map(|(span, ty)| Some((span?, ty))));
         let result = self.template(result, &Setting { infers_all: true, ..after });
         self.types().arrow(param, result).into()
     }
@@ -172,7 +176,10 @@ impl<'a> Walker<'_, 'a> {
     pub(super) fn types_of(&mut self, definitions: &[Definition<'a>]) -> Vec<(Span, Ty)> {
         let ty = |definition: &Definition<'a>| match definition.function {
             Some(id) => Some((definition.span, self.top_level(id).ty)),
-            None => self.program.refinements.lets.get(&definition.span).map(|&written| (definition.span, written)),
+            None => {
+                let written = self.program.refinements.lets.get(&definition.span);
+                written.or(self.local_types.get(&definition.span)).map(|&ty| (definition.span, ty))
+            }
         };
         definitions.iter().filter_map(ty).collect()
     }

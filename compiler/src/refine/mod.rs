@@ -99,6 +99,8 @@ struct Walker<'p, 'a> {
     variables: variables::Variables,
     /// The types of the top-level functions that have been needed.
     functions: Vec<Option<value::Type>>,
+    /// Those of parameters and local functions, by the spans of their names.
+    local_types: FxHashMap<Span, crate::types::Ty>,
     state: joins::State,
     frame: control::Frame,
     prove_safe: bool,
@@ -137,6 +139,7 @@ impl<'p, 'a> Walker<'p, 'a> {
             conditions: Conditions::default(),
             variables: variables::Variables::new(program),
             functions: vec![None; program.functions.len()],
+            local_types: FxHashMap::default(),
             state: joins::State::default(),
             frame: control::Frame::default(),
             prove_safe,

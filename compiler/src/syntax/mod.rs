@@ -83,6 +83,11 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(lexer::starts_word) && lexer::word_length(text) == text.len() && Kind::of_word(text) == Kind::Name
 }
 
+/// Whether a name starts at this offset, and so neither a comment nor a string holds it.
+pub fn has_name_at(text: &str, offset: u32) -> bool {
+    lexer::lex(text, 0).tokens.iter().any(|token| token.kind == Kind::Name && token.span.start == offset)
+}
+
 /// Whether `text` stops inside a bracket, a string or a comment, so that a prompt should ask for another line.
 pub fn is_unfinished(text: &str) -> bool {
     let lexed = lexer::lex(text, 0);
