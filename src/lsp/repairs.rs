@@ -22,7 +22,7 @@ pub fn with_name_at(text: &str, cursor: usize) -> impl Iterator<Item = (String, 
     let is_new_name = line.trim_end().rsplit(|it| !is_in_word(it)).next().is_some_and(|word| BINDERS.contains(&word));
     let is_code = syntax::has_name_at(&format!("{before}{NAME}{after}"), before.len() as u32);
     let guesses = (is_code && !is_number && !is_new_name).then(|| {
-        [
+        let mut guesses = [
             (before.to_owned(), after.to_owned()),
             ended(" {}"),
             ended(","),
@@ -30,7 +30,12 @@ pub fn with_name_at(text: &str, cursor: usize) -> impl Iterator<Item = (String, 
             ended(" = 0;"),
             (format!("{above}{earlier_statements}{receiver}"), format!(";{braces}{below}")),
             (format!("{above}{below}\n;{receiver}"), String::new()),
-        ]
+        ];
+        // Closing a bracket at the cursor is a better guess than the parser's, which goes by indentation.
+        if syntax::is_unfinished(text) {
+            guesses.swap(0, 3);
+        }
+        guesses
     });
     guesses.into_iter().flatten().map(|(before, after)| (format!("{before}{NAME}{after}"), before.len()))
 }
