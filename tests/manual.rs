@@ -3,6 +3,7 @@
 //! - A block marked `subtl` is a case, as in support/case.rs.
 //! - One marked `subtl NAME.sub` is saved under that name, for the blocks below it.
 //! - In one marked `console`, each `$` line is run and must write the lines under it. A line `...` stands for any.
+//!   Lines that start with `>` continue the command.
 
 mod support;
 
@@ -65,7 +66,9 @@ fn verify(block: &Block, saved: &[(String, String)]) -> Result<(), String> {
 
 /// `exchange` is a command line and then what it writes.
 fn replay(exchange: &str, folder: &Path) -> Result<(), String> {
-    let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
+    let end = exchange.match_indices('\n').find(|&(at, _)| !exchange[at..].starts_with("\n> "));
+    let (command, expected) = exchange.split_at(end.map_or(exchange.len(), |(at, _)| at + 1));
+    let command = command.replace("\n> ", "\n");
     let binaries = Path::new(support::BINARY).parent().expect("a parent").display();
     let mut shell = Command::new("sh");
     shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(folder).stdin(Stdio::null());

@@ -3,11 +3,11 @@
 //!
 //! So a value enters in constant time, with its own layout, and is opened one level at a time.
 
-use crate::core::build::{Builder, node, pattern};
+use crate::core::build::{Builder, node, pattern, unit};
 use crate::core::visit::{for_each_in_statements, map_children, map_statements, walk};
-use crate::core::{Arm, Const, Expr, ExprKind, Function, FunctionId, Lambda, Pattern, PatternKind, Prim, Program};
+use crate::core::{Const, Expr, ExprKind, Function, FunctionId, Lambda, Pattern, PatternKind, Prim, Program};
 use crate::diagnostic::Diagnostic;
-use crate::mono;
+use crate::mono::Instances;
 use crate::subtype::{ScopeId, Step, Subtyping};
 use crate::types::{Ty, TypeKind, lookup};
 use rustc_hash::FxHashMap;
@@ -16,24 +16,60 @@ use std::rc::Rc;
 use subtl_runtime::stack::deeper;
 
 pub fn erase<'a>(program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
-    let (arena, subtyping) = (program.types().arena, program.subtyping.clone());
-    let mut eraser = Eraser {
-        held: held_types(program),
-        build: Builder { program: program.clone() },
-        subtyping,
-        routines: FxHashMap::default(),
-    };
-    for (index, function) in program.functions.iter().enumerate() {
-        let body = eraser.expr(&function.lambda.body);
-        eraser.build.program.functions[index].lambda = arena.alloc(Lambda { body, ..*function.lambda });
+    let mut erasure = Erasure::default();
+    let rewritten = erasure.rewrite(program);
+    erasure.retype(&rewritten)
+}
+
+/// What has been done so far, for a program that grows as in [`Instances::extend`].
+pub struct Erasure<'a> {
+    rewritten_functions: usize,
+    roots: BTreeSet<Ty>,
+    routines: FxHashMap<Routine, FunctionId>,
+    copies: Instances<'a>,
+}
+
+impl Default for Erasure<'_> {
+    fn default() -> Self {
+        let (roots, routines) = Default::default();
+        Erasure { rewritten_functions: 0, roots, routines, copies: Instances::without_sets() }
     }
-    let main = map_statements(arena, program.main, &mut |expr| eraser.expr(expr));
-    mono::without_sets(arena, &Program { main, ..eraser.build.program })
+}
+
+impl<'a> Erasure<'a> {
+    /// The first step: calls in place of the operations on relational values. The next program extends this result.
+    pub fn rewrite(&mut self, program: &Program<'a>) -> Program<'a> {
+        let (arena, known_roots) = (program.types().arena, self.roots.len());
+        let mut eraser = Eraser {
+            held: held_types(program, &program.functions[self.rewritten_functions..], &mut self.roots),
+            build: Builder { program: program.clone() },
+            subtyping: program.subtyping.clone(),
+            routines: std::mem::take(&mut self.routines),
+        };
+        if self.roots.len() > known_roots {
+            for (routine, id) in eraser.routines.clone() {
+                eraser.define(routine, id);
+                self.copies.refresh(id);
+            }
+        }
+        for (index, function) in program.functions.iter().enumerate().skip(self.rewritten_functions) {
+            let body = eraser.expr(&function.lambda.body);
+            eraser.build.program.functions[index].lambda = arena.alloc(Lambda { body, ..*function.lambda });
+        }
+        let main = map_statements(arena, program.main, &mut |expr| eraser.expr(expr));
+        (self.rewritten_functions, self.routines) = (eraser.build.program.functions.len(), eraser.routines);
+        Program { main, ..eraser.build.program }
+    }
+
+    /// The second step: `Top` in place of each relational type.
+    pub fn retype(&mut self, rewritten: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
+        self.copies.extend(rewritten.types().arena, rewritten)
+    }
 }
 
 /// Every type that a `Top` can hold, and some more. Opening a value, or calling it, puts its parts into `Top`.
-fn held_types(program: &Program<'_>) -> Vec<Ty> {
-    let (types, subtyping, mut roots) = (program.types(), &program.subtyping, BTreeSet::new());
+fn held_types(program: &Program<'_>, new_functions: &[Function<'_>], roots: &mut BTreeSet<Ty>) -> Vec<Ty> {
+    let (types, subtyping) = (program.types(), &program.subtyping);
     let mut note = |expr: &Expr<'_>| match expr.kind {
         ExprKind::Coerce { coercion, .. } => {
             let steps = subtyping.reachable(coercion).into_iter().map(|part| subtyping.coercion(part));
@@ -44,10 +80,9 @@ fn held_types(program: &Program<'_>) -> Vec<Ty> {
         }
         _ => {}
     };
-    program.functions.iter().for_each(|function| walk(&function.lambda.body, &mut note));
+    new_functions.iter().for_each(|function| walk(&function.lambda.body, &mut note));
     for_each_in_statements(program.main, &mut |root| walk(root, &mut note));
-    let all =
-        types.tuple(&Vec::from_iter(roots.into_iter().map(|root| types.erased(root)).chain([Ty::BOOL, Ty::UNIT])));
+    let all = types.tuple(&Vec::from_iter(roots.iter().map(|&root| types.erased(root)).chain([Ty::BOOL, Ty::UNIT])));
     types.reachable(all, |_| false).into_iter().skip(1).filter(|ty| !matches!(*ty, Ty::TOP | Ty::BOT)).collect()
 }
 
@@ -77,7 +112,7 @@ impl<'a> Eraser<'a> {
         let expr = deeper(|| map_children(self.subtyping.types.arena, original, &mut |child| self.expr(child)));
         let erased = match expr.kind {
             ExprKind::Prim(Prim::Apply, &[_, argument]) if let Some(function) = named => {
-                self.call(function, argument, Ty::TOP)
+                self.build.call(function, argument, Ty::TOP)
             }
             ExprKind::Prim(Prim::Apply, operands) => {
                 let both = self.build.compound(operands, self.subtyping.types.tuple(&[Ty::TOP; 2]));
@@ -114,39 +149,34 @@ impl<'a> Eraser<'a> {
         self.build.prim(Prim::Downcast, &[value], ty)
     }
 
-    fn call(&self, callee: Expr<'a>, argument: Expr<'a>, result: Ty) -> Expr<'a> {
-        node(
-            ExprKind::Call { callee: self.build.alloc(callee), argument: self.build.alloc(argument), tail: false },
-            result,
-        )
-    }
-
     fn run(&mut self, routine: Routine, argument: Expr<'a>, result: Ty) -> Expr<'a> {
-        let id = self.routines.get(&routine).copied().unwrap_or_else(|| deeper(|| self.define(routine)));
+        let id = self.routines.get(&routine).copied().unwrap_or_else(|| deeper(|| self.declare(routine)));
         let param = self.subtyping.types.erased(argument.ty);
-        self.call(node(ExprKind::Function(id, &[]), self.subtyping.types.arrow(param, result)), argument, result)
+        self.build.call(node(ExprKind::Function(id, &[]), self.subtyping.types.arrow(param, result)), argument, result)
     }
 
     /// The function has its number before its body, which may call it.
-    fn define(&mut self, routine: Routine) -> FunctionId {
+    fn declare(&mut self, routine: Routine) -> FunctionId {
+        let name = match routine {
+            Routine::Fits(form) => format!("is {}", self.subtyping.types.show(form)),
+            Routine::Leave(ty) => format!("path value as {}", self.subtyping.types.show(ty)),
+            Routine::Apply => "call of a path value".to_owned(),
+        };
+        let id = self.build.function(self.subtyping.types.arena.alloc_str(&name), &[], unit());
+        self.routines.insert(routine, id);
+        self.define(routine, id);
+        id
+    }
+
+    fn define(&mut self, routine: Routine, id: FunctionId) {
         let ((first, value), (second, argument)) =
             (self.build.variable("value", Ty::TOP), self.build.variable("argument", Ty::TOP));
-        let (name, params) = match routine {
-            Routine::Fits(form) => (format!("is {}", self.subtyping.types.show(form)), vec![first]),
-            Routine::Leave(ty) => (format!("path value as {}", self.subtyping.types.show(ty)), vec![first]),
-            Routine::Apply => ("call of a path value".to_owned(), vec![first, second]),
+        let (params, body) = match routine {
+            Routine::Fits(form) => (vec![first], self.fits(value, form)),
+            Routine::Leave(ty) => (vec![first], self.leaving(value, ty)),
+            Routine::Apply => (vec![first, second], self.applying(value, argument)),
         };
-        let id = self.build.function(self.subtyping.types.arena.alloc_str(&name), &params, value);
-        self.routines.insert(routine, id);
-        let body = match routine {
-            Routine::Fits(form) => self.fits(value, form),
-            Routine::Leave(ty) => self.leaving(value, ty),
-            Routine::Apply => self.applying(value, argument),
-        };
-        let function = self.build.program.functions[id.index()];
-        self.build.program.functions[id.index()] =
-            Function { lambda: self.build.alloc(Lambda { body, ..*function.lambda }), ..function };
-        id
+        self.build.define(id, &params, body);
     }
 
     /// Tries in turn each held type that `branch` has something to do for. It gets the value at that type.
@@ -187,11 +217,9 @@ impl<'a> Eraser<'a> {
         tags: Vec<(&'a str, Pattern<'a>, Expr<'a>)>,
         otherwise: Expr<'a>,
     ) -> Expr<'a> {
-        let arm = |kind, body| Arm { pattern: pattern(kind, subject.ty), guard: None, body };
         let arms =
-            tags.into_iter().map(|(name, payload, body)| arm(PatternKind::Tag(name, self.build.alloc(payload)), body));
-        let arms: Vec<_> = arms.chain([arm(PatternKind::Wildcard, otherwise)]).collect();
-        node(ExprKind::Match(self.build.alloc(subject), self.build.slice(&arms)), otherwise.ty)
+            tags.into_iter().map(|(name, payload, body)| (PatternKind::Tag(name, self.build.alloc(payload)), body));
+        self.build.matching(subject, &Vec::from_iter(arms.chain([(PatternKind::Wildcard, otherwise)])), otherwise.ty)
     }
 
     /// What the proofs rule out. It fails as a cast.
@@ -237,7 +265,7 @@ impl<'a> Eraser<'a> {
         self.by_held_type(function, self.impossible(function, Ty::TOP), |this, held| {
             let TypeKind::Arrow(takes, gives) = this.subtyping.types.kind(held.ty) else { return None };
             let argument = this.leave(argument, takes);
-            Some(this.boxed(this.call(held, argument, gives)))
+            Some(this.boxed(this.build.call(held, argument, gives)))
         })
     }
 }

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod bridge;
 pub mod check;
 pub mod coherence;
 pub mod core;
@@ -23,6 +24,7 @@ pub mod pipeline;
 pub mod print;
 pub mod refine;
 pub mod relational;
+pub mod session;
 pub mod smt;
 pub mod source;
 pub mod subtype;

@@ -82,48 +82,83 @@ fn front_end<'a>(
     options: &check::Options,
     proofs: refine::Options<'_>,
 ) -> Analysis<'a> {
-    let Loaded { mut sources, modules, mut diagnostics, damaged } = source::load(arena, root, loader);
-
+    let loaded = source::load(arena, root, loader);
     let mut checker = Checker::new(arena, options);
-    modules.iter().for_each(|module| checker.add_module(module));
-    let mut resolve = |text: &SourceText| {
-        let file = sources.add(&text.name, &text.text);
-        let parsed = syntax::parse_type(arena, arena.alloc_str(&file.text), file.span.start);
-        parsed.map(|ty| checker.resolve_type(&ty)).map_err(|errors| diagnostics.extend(errors)).unwrap_or(Ty::ERROR)
-    };
-    let types = types.iter().map(&mut resolve).collect();
-    let Checked { mut program, diagnostics: mut found, mut definitions } = checker.finish();
+    loaded.modules.iter().for_each(|module| checker.add_module(module));
+    let warning = loaded.modules.last().and_then(|root| syntax::uncalled_main(&root.body));
+    let mut draft = Draft::new(arena, loaded, checker, types);
+    draft.prove(proofs);
+    draft.report(warning);
+    draft.specialise()
+}
 
-    found.extend(coverage::check(&program));
-    program
-        .path_texts
-        .iter_mut()
-        .filter(|entry| *entry.0 != Span::NONE)
-        .for_each(|(&span, text)| *text = arena.alloc_str(sources.text(span)));
-    let shows_types = proofs.shows_types;
-    let refined = refine::refine(&program, &definitions, &sources, proofs);
-    found.extend(refined.diagnostics);
-    program.refinements.proved = refined.proved;
-    for definition in &mut definitions {
-        definition.refined = refined.types.get(&definition.span).map(|text| &*arena.alloc_str(text));
-        if shows_types && program.types().has_sets(definition.ty) {
-            let spelt = relational::spelt_out(&program.subtyping, definition.ty);
-            definition.refined = Some(arena.alloc_str(&program.types().show_in_full(spelt)));
-        }
+/// A program that has been typed, and may have errors.
+pub struct Draft<'a> {
+    pub sources: SourceMap,
+    pub diagnostics: Vec<Diagnostic>,
+    pub program: Program<'a>,
+    pub definitions: Vec<Definition<'a>>,
+    types: Vec<Ty>,
+    damaged: Vec<Span>,
+}
+
+impl<'a> Draft<'a> {
+    /// `checker` has been given all the modules.
+    pub fn new(arena: &'a Arena, loaded: Loaded<'a>, mut checker: Checker<'a>, types: &[SourceText]) -> Self {
+        let Loaded { mut sources, mut diagnostics, damaged, .. } = loaded;
+        let mut resolve = |text: &SourceText| {
+            let file = sources.add(&text.name, &text.text);
+            let parsed = syntax::parse_type(arena, arena.alloc_str(&file.text), file.span.start);
+            parsed.map(|ty| checker.resolve_type(&ty)).map_err(|errors| diagnostics.extend(errors)).unwrap_or(Ty::ERROR)
+        };
+        let types = types.iter().map(&mut resolve).collect();
+        let Checked { mut program, diagnostics: found, definitions } = checker.checked();
+        let path_texts = program.path_texts.iter_mut().filter(|entry| *entry.0 != Span::NONE);
+        path_texts.for_each(|(&span, text)| *text = arena.alloc_str(sources.text(span)));
+        let mut draft = Draft { sources, diagnostics, program, definitions, types, damaged };
+        draft.report(found);
+        draft
     }
-    found.extend(modules.last().and_then(|root| syntax::uncalled_main(&root.body)));
-    diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&damaged, diagnostic.span)));
 
-    let mut accepted = None;
-    if !has_errors(&diagnostics) {
-        match specialise(arena, &program) {
-            Ok((monomorphic, relational)) => {
-                accepted = Some(Accepted { program, monomorphic, relational, definitions, types })
+    /// Checks that matches are exhaustive and refinements hold.
+    pub fn prove(&mut self, proofs: refine::Options<'_>) {
+        self.report(coverage::check(&self.program));
+        let shows_types = proofs.shows_types;
+        let refined = refine::refine(&self.program, &self.definitions, &self.sources, proofs);
+        self.report(refined.diagnostics);
+        self.program.refinements.proved = refined.proved;
+        let types = self.program.types();
+        for definition in &mut self.definitions {
+            definition.refined = refined.types.get(&definition.span).map(|text| &*types.arena.alloc_str(text));
+            if shows_types && types.has_sets(definition.ty) {
+                let spelt = relational::spelt_out(&self.program.subtyping, definition.ty);
+                definition.refined = Some(types.arena.alloc_str(&types.show_in_full(spelt)));
             }
-            Err(errors) => diagnostics.extend(errors),
         }
     }
-    Analysis { sources, diagnostics: in_reading_order(diagnostics), accepted }
+
+    pub fn report(&mut self, found: impl IntoIterator<Item = Diagnostic>) {
+        self.diagnostics.extend(found.into_iter().filter(|diagnostic| !lies_in(&self.damaged, diagnostic.span)));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        has_errors(&self.diagnostics)
+    }
+
+    /// Takes out generics and relational types, unless there are errors.
+    pub fn specialise(self) -> Analysis<'a> {
+        let Draft { sources, mut diagnostics, program, definitions, types, .. } = self;
+        let mut accepted = None;
+        if !has_errors(&diagnostics) {
+            match specialise(program.types().arena, &program) {
+                Ok((monomorphic, relational)) => {
+                    accepted = Some(Accepted { program, monomorphic, relational, definitions, types })
+                }
+                Err(errors) => diagnostics.extend(errors),
+            }
+        }
+        Analysis { sources, diagnostics: in_reading_order(diagnostics), accepted }
+    }
 }
 
 /// Turns a monomorphic program into code for the virtual machine.

@@ -77,6 +77,13 @@ impl Fault {
     }
 }
 
+impl std::fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let separator = if self.detail.is_empty() { "" } else { ": " };
+        write!(formatter, "{}{separator}{}", self.cause.name(), self.detail)
+    }
+}
+
 impl From<Cause> for Fault {
     fn from(cause: Cause) -> Fault {
         Fault::new(cause, "")

@@ -1,6 +1,6 @@
 //! The one door between a running program and the world.
 
-use crate::Fault;
+use crate::{Fault, Number};
 
 pub trait Host {
     fn write(&mut self, text: &str) -> Result<(), Fault>;
@@ -10,6 +10,25 @@ pub trait Host {
     fn args(&self) -> &[String];
     /// Seconds since some fixed moment.
     fn clock(&mut self) -> f64;
+
+    fn channel(&mut self) -> Option<&mut dyn Channel> {
+        None
+    }
+}
+
+/// Carries whole values between a program and the Rust code that embeds it, as a run of tokens.
+/// Neither side sees the other's memory, so nothing here depends on layouts or on the collector.
+pub trait Channel {
+    fn send(&mut self, token: Token) -> Result<(), Fault>;
+    fn receive(&mut self) -> Option<Token>;
+    /// Runs one of the host's functions on what has been sent. Its result is what will be received.
+    fn call(&mut self, function: u32) -> Result<(), Fault>;
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Token {
+    Number(Number),
+    String(String),
 }
 
 /// A host that collects output and has no input.

@@ -16,12 +16,13 @@ Examples:
   subtl run -e 'print(1 / 3 + 1 / 6)'   run a line of code
   subtl elaborate examples/units.sub    see every conversion written out
   subtl subtype 'float -> nat' 'int -> float'
+  subtl                                 open the prompt
 
 Exit codes: 0 success, 1 rejected, 2 bad usage or an unreadable file, 3 a run-time error."
 )]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
 }
 
 #[derive(Subcommand)]
@@ -63,6 +64,9 @@ Examples:
     /// Print a program's bytecode beside its source lines
     #[command(after_help = "Example:\n  subtl disasm examples/spectral.sub")]
     Disasm(Disasm),
+    /// Try code at a prompt. This is also what plain `subtl` does
+    #[command(after_help = "Examples:\n  subtl repl examples/units.sub\n  echo ':type 1 / 2' | subtl repl")]
+    Repl(Repl),
     /// Serve an editor over the Language Server Protocol, on standard input and output
     #[command(after_help = "Example:\n  subtl lsp    as the command that your editor starts for .sub files")]
     Lsp {
@@ -205,6 +209,13 @@ pub struct Bench {
     /// What the program's `args()` gives
     #[arg(last = true)]
     pub args: Vec<String>,
+}
+
+#[derive(Args, Default)]
+pub struct Repl {
+    /// Files to load first
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
 }
 
 #[derive(Args)]

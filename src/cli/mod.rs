@@ -11,6 +11,7 @@ mod elaborate;
 mod host;
 mod lsp;
 mod program;
+mod repl;
 mod run;
 mod subtype;
 
@@ -19,7 +20,7 @@ use clap::Parser;
 use std::process::ExitCode;
 
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let command = Arguments::parse().command.unwrap_or(Command::Repl(Default::default()));
     let outcome = subtl_runtime::stack::deeper(|| match command {
         Command::Run(arguments) => run::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
@@ -28,6 +29,7 @@ pub fn main() -> ExitCode {
         Command::Coherence(arguments) => coherence::main(&arguments),
         Command::Bench(arguments) => bench::main(&arguments),
         Command::Disasm(arguments) => disasm::main(&arguments),
+        Command::Repl(arguments) => repl::main(&arguments),
         Command::Lsp { .. } => lsp::main(),
         Command::Completions { shell } => completions::main(shell),
     });

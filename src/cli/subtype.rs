@@ -5,7 +5,7 @@ use super::{Outcome, Stop, console, program};
 use crate::files::Disk;
 use subtl_compiler::check::Options;
 use subtl_compiler::core::Program;
-use subtl_compiler::pipeline::{self, Arena};
+use subtl_compiler::pipeline::{self, Accepted, Arena};
 use subtl_compiler::print;
 use subtl_compiler::relational::{self, Reading, Verdict, Witness};
 use subtl_compiler::source::SourceText;
@@ -17,6 +17,11 @@ pub fn main(arguments: &Subtype) -> Outcome {
     let root = arguments.with.as_deref().map_or(Ok(SourceText::unsaved("<code>", "")), program::read_path)?;
     let texts = [SourceText::unsaved("<A>", &arguments.from), SourceText::unsaved("<B>", &arguments.to)];
     let (accepted, _) = program::accept(pipeline::analyse(&arena, &root, &texts, &mut Disk, &Options::default()))?;
+    answer(&accepted)
+}
+
+/// Says whether the first of the types that were asked about is below the second.
+pub fn answer(accepted: &Accepted<'_>) -> Outcome {
     let (program, from, to) = (&accepted.program, accepted.types[0], accepted.types[1]);
     let types = program.types();
     let as_sets =

@@ -1,9 +1,9 @@
 //! A document's errors and warnings: those of `subtl check`, with an import's errors shown at the `import`.
 
 use super::documents::Document;
-use super::guard::guarded;
 use super::imports::Imports;
 use super::view::Locator;
+use crate::guard::guarded;
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Range};
 use std::cell::LazyCell;
 use std::path::Path;

@@ -8,7 +8,6 @@ mod completion;
 mod definition;
 mod diagnostics;
 mod documents;
-mod guard;
 mod hints;
 mod hover;
 mod imports;

@@ -32,7 +32,7 @@ pub fn with_name_at(text: &str, cursor: usize) -> impl Iterator<Item = (String, 
             (format!("{above}{below}\n;{receiver}"), String::new()),
         ];
         // Closing a bracket at the cursor is a better guess than the parser's, which goes by indentation.
-        if syntax::is_unfinished(text) {
+        if syntax::ending(text) == syntax::Ending::Open {
             guesses.swap(0, 3);
         }
         guesses

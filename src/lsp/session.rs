@@ -3,9 +3,9 @@
 use super::capabilities::{self, Client};
 use super::checks::Checks;
 use super::documents::{Document, Documents};
-use super::guard::guarded;
 use super::view::View;
 use super::{actions, completion, definition, hints, hover, paths, transport};
+use crate::guard::guarded;
 use lsp_server::{ErrorCode, ResponseError};
 use lsp_types::Uri;
 use lsp_types::notification::*;

@@ -11,11 +11,7 @@ const LONGEST_CYCLE: usize = 8;
 pub fn failure(failure: &Failure, sources: &SourceMap, outline: &Outline, style: Style) -> String {
     let Failure { fault, trace, omitted } = failure;
     let trace: Vec<Span> = trace.iter().copied().filter(|&span| sources.is_users(span)).collect();
-    let message = match fault.detail.as_str() {
-        "" => fault.cause.name().to_owned(),
-        detail => format!("{}: {detail}", fault.cause.name()),
-    };
-    let mut diagnostic = Diagnostic::error(trace.first().copied().unwrap_or(Span::NONE), message);
+    let mut diagnostic = Diagnostic::error(trace.first().copied().unwrap_or(Span::NONE), fault.to_string());
     diagnostic.hints.extend(hint(fault).map(String::from));
     let mut text = render(group(&diagnostic, sources), style);
 

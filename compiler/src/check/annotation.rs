@@ -113,7 +113,8 @@ impl<'a> Checker<'a> {
         }
         if found.is_none() && !self.modules[module].has_broken_import {
             let error = Diagnostic::error(name.span, format!("unknown type `{}`", name.text)).label("not defined here");
-            let declared = [module, 0].into_iter().flat_map(|module| self.modules[module].types.keys().copied());
+            let declared =
+                self.entries(module).chain([0]).flat_map(|module| self.modules[module].types.keys().copied());
             self.report(self.with_suggestion(error, name.text, declared.chain(builtin_type_names())));
         }
         found

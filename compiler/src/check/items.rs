@@ -4,19 +4,20 @@ use super::annotation::TypeName;
 use super::function::Signature;
 use super::names::Binding;
 use super::path::PathItem;
-use super::{Checker, Definition, Expect};
-use crate::core::{self, FunctionId, Prim, Statement, VarId};
+use super::{Checker, Expect};
+use crate::core::{self, FunctionId, Prim, Statement, VarId, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::subtype::{Edge, EdgeId, Scope, ScopeId};
 use crate::syntax::ast::{self, Name};
-use crate::types::{SetForm, Ty, TypeKind};
-use rustc_hash::FxHashMap;
+use crate::types::{Ty, TypeKind};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use subtl_runtime::Span;
 
 pub(super) struct ModuleScope<'a> {
     pub imports: Vec<usize>,
     pub indirect_imports: Vec<usize>,
+    pub follows: Option<usize>,
     pub has_broken_import: bool,
     pub scope: ScopeId,
     pub types: FxHashMap<&'a str, (TypeName, Span)>,
@@ -50,7 +51,24 @@ impl<'a> ModuleScope<'a> {
     }
 
     pub fn value_names(&self) -> impl Iterator<Item = &'a str> {
-        self.values.keys().copied()
+        self.values.iter().filter(|entry| !entry.1.is_empty()).map(|entry| *entry.0)
+    }
+
+    /// Takes away the names that the `let`s of these variables define.
+    pub fn withdraw(&mut self, variables: &FxHashSet<VarId>) {
+        let is_withdrawn = |checked: &CheckedLet<'a>| checked.variables.iter().any(|id| variables.contains(id));
+        self.lets.retain(|_, checked| !checked.as_ref().is_some_and(is_withdrawn));
+        for definitions in self.values.values_mut() {
+            definitions.retain(|entry| !matches!(entry.1, Binding::Let(_, at) if !self.lets.contains_key(&at)));
+        }
+    }
+
+    /// The file's functions, and the variables of its `let`s, each with its name.
+    pub fn definitions(&self, variables: &[Variable<'a>]) -> Vec<(&'a str, Binding)> {
+        let named = self.values.iter().flat_map(|(&name, entries)| entries.iter().map(move |entry| (name, entry.1)));
+        let functions = named.filter(|entry| matches!(entry.1, Binding::Item(_) | Binding::Path(_)));
+        let lets = self.lets.values().flatten().flat_map(|checked| &checked.variables);
+        functions.chain(lets.map(|&id| (variables[id.index()].name, Binding::Variable(id)))).collect()
     }
 
     pub fn imports_at_any_depth(&self, module: usize) -> bool {
@@ -133,11 +151,13 @@ impl<'a> Checker<'a> {
         imports.sort();
         imports.dedup();
         imports.retain(|&import| import != 0);
-        let is_imported = |other| imports.iter().any(|&import| self.modules[import].visible.get(other) == Some(&true));
+        let sees = |from: &usize, other| self.modules[*from].visible.get(other) == Some(&true);
+        let is_imported = |other| imports.iter().chain(&module.follows).any(|from| sees(from, other));
         let visible: Rc<[bool]> = (0..=index).map(|other| other == 0 || other == index || is_imported(other)).collect();
         self.modules.push(ModuleScope {
             indirect_imports: (1..index).filter(|other| visible[*other] && !imports.contains(other)).collect(),
             imports,
+            follows: module.follows,
             has_broken_import: module.has_broken_import,
             scope: self.subtyping.add_scope(Scope { modules: Some(visible.clone()), without: None }),
             types: FxHashMap::default(),
@@ -357,32 +377,5 @@ impl<'a> Checker<'a> {
         }
         let boxed = self.coerce_unasked(value, Ty::TOP);
         self.prim(Prim::Print, &[boxed], Ty::UNIT, last.span)
-    }
-
-    pub(super) fn definitions(&self) -> Vec<Definition<'a>> {
-        let Some(root) = self.modules.last() else { return Vec::new() };
-        let functions = self.items.iter().filter(|item| item.module == self.modules.len() - 1).filter_map(|item| {
-            let Signature { generics, param, result } = item.signature?;
-            let ty = self.types().arrow(param, result?);
-            Some(Definition {
-                name: item.ast.name.text,
-                generics,
-                ty,
-                refined: None,
-                function: item.id,
-                span: item.ast.name.span,
-            })
-        });
-        let lets = root.lets.values().flatten().flat_map(|checked| &checked.variables).map(|id| {
-            let core::Variable { name, ty, span, .. } = self.variables[id.index()];
-            Definition { name, generics: &[], ty, refined: None, function: None, span }
-        });
-        let paths = self.paths.iter().filter(|item| item.module == self.modules.len() - 1).map(|item| {
-            let (Name { text: name, span }, ty) = (item.ast.name, self.types().set(SetForm::Code(item.id), &[]));
-            Definition { name, generics: &[], ty, refined: None, function: None, span }
-        });
-        let mut definitions: Vec<_> = functions.chain(lets).chain(paths).collect();
-        definitions.sort_by_key(|definition| definition.span);
-        definitions
     }
 }

@@ -22,6 +22,7 @@ mod path;
 mod path_pattern;
 mod pattern;
 mod place;
+mod prompt;
 mod refinement;
 mod symbols;
 
@@ -41,7 +42,7 @@ use subtl_runtime::Span;
 pub fn check<'a>(arena: &'a Bump, modules: &[ast::Module<'a>], options: &Options) -> Checked<'a> {
     let mut checker = Checker::new(arena, options);
     modules.iter().for_each(|module| checker.add_module(module));
-    checker.finish()
+    checker.checked()
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -212,23 +213,19 @@ impl<'a> Checker<'a> {
         self.at_top_level(self.modules.len() - 1, usize::MAX, |checker| checker.annotation(ty))
     }
 
-    pub fn finish(self) -> Checked<'a> {
-        let definitions = self.definitions();
+    /// The program so far. More files may follow.
+    pub fn checked(&mut self) -> Checked<'a> {
         let program = core::Program {
-            subtyping: self.subtyping,
-            functions: self
-                .functions
-                .into_iter()
-                .map(|function| function.expect("every function is checked"))
-                .collect(),
-            variables: self.variables,
+            subtyping: self.subtyping.clone(),
+            functions: self.functions.iter().map(|function| function.expect("every function is checked")).collect(),
+            variables: self.variables.clone(),
             main: self.arena.alloc_slice_copy(&self.main),
-            edge_functions: self.edge_functions,
+            edge_functions: self.edge_functions.clone(),
             downcasts: FxHashMap::default(),
-            refinements: self.refinements,
-            path_texts: self.path_texts,
+            refinements: self.refinements.clone(),
+            path_texts: self.path_texts.clone(),
         };
-        Checked { program, diagnostics: self.diagnostics, definitions }
+        Checked { program, diagnostics: self.diagnostics.clone(), definitions: self.definitions() }
     }
 
     fn at_top_level<T>(&mut self, module: usize, position: usize, work: impl FnOnce(&mut Self) -> T) -> T {

@@ -99,14 +99,24 @@ impl<'a> Checker<'a> {
         builtin: Option<T>,
         find: impl Fn(&ModuleScope<'a>) -> Option<T>,
     ) -> Option<T> {
-        if name.text.starts_with('_') {
-            return builtin;
-        }
+        let is_private = name.text.starts_with('_');
         let among = |modules: &[usize]| -> Vec<(usize, T)> {
-            modules.iter().filter_map(|&module| Some((module, find(&self.modules[module])?))).collect()
+            let found = modules.iter().filter_map(|&module| Some((module, find(&self.modules[module])?)));
+            found.filter(|_| !is_private).collect()
         };
         let scope = &self.modules[module];
         let mut found = among(&scope.imports);
+        for earlier in self.entries(module).skip(1).map(|entry| &self.modules[entry]) {
+            if !found.is_empty() {
+                break;
+            } else if let Some(own) = find(earlier) {
+                return Some(own);
+            }
+            found = among(&earlier.imports);
+        }
+        if is_private {
+            return builtin;
+        }
         if found.is_empty() {
             if let Some(standard) = find(&self.modules[0]).or(builtin) {
                 return Some(standard);
@@ -142,7 +152,7 @@ impl<'a> Checker<'a> {
         } else if let Some(span) = private.filter(|_| name.text.starts_with('_')) {
             error.related(span, "defined here").note("a name that starts with `_` is private to its file")
         } else {
-            let modules = [self.cx.module, 0].into_iter().chain(scope.imports.iter().copied());
+            let modules = self.entries(self.cx.module).chain([0]).chain(scope.imports.iter().copied());
             let known = modules.flat_map(|module| self.modules[module].value_names());
             let known = self.cx.locals.order.iter().copied().chain(known).chain(Builtin::names());
             self.with_suggestion(error, name.text, known)

@@ -40,6 +40,23 @@ pub(super) enum Meaning {
 }
 
 impl<'a> Checker<'a> {
+    /// The last file's functions and `let`s, in its order.
+    pub(super) fn definitions(&mut self) -> Vec<Definition<'a>> {
+        let named = self.modules.last().map(|root| root.definitions(&self.variables)).unwrap_or_default();
+        let symbols = named.into_iter().filter_map(|(name, binding)| self.symbol(name, Meaning::Value(binding)));
+        let mut definitions: Vec<_> = symbols.map(|symbol| symbol.definition).collect();
+        definitions.sort_by_key(|definition| definition.span);
+        definitions
+    }
+
+    /// The variable or function that a name means at the end of the last file, if it has one type.
+    pub fn definition_named(&mut self, text: &str) -> Option<Definition<'a>> {
+        let name = Name { text: self.arena.alloc_str(text), span: Span::NONE };
+        let binding = self.at_top_level(self.modules.len() - 1, usize::MAX, |checker| checker.look_up(name))?;
+        let Symbol { kind, definition } = self.symbol(name.text, Meaning::Value(binding))?;
+        (kind != SymbolKind::Newtype && definition.ty != Ty::ERROR).then_some(definition)
+    }
+
     /// Every name where it is defined, but for type variables.
     pub(super) fn definitions_of_names(&self) -> Vec<(Name<'a>, Meaning)> {
         let variables = self.variables.iter().enumerate().map(|(index, variable)| {

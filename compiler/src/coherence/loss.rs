@@ -27,6 +27,12 @@ struct Subject<'s> {
 }
 
 impl Coherence<'_, '_> {
+    /// For a report on every edge, whose effort the users' edges share.
+    pub fn loss_of_edge(&mut self, id: EdgeId, provers: &mut [&mut dyn Prover]) -> Loss {
+        let among = if self.program.subtyping.edge(id).is_builtin() { 1 } else { self.program.edge_functions.len() };
+        self.loss(&[id], among, provers)
+    }
+
     /// `path` must not be empty. The caller says among how many paths the effort is shared.
     pub fn loss(&mut self, path: &[EdgeId], among: usize, provers: &mut [&mut dyn Prover]) -> Loss {
         let subtyping = &self.program.subtyping;

@@ -148,6 +148,9 @@ impl<'a> Purity<'_, 'a> {
                 let verb = if matches!(prim, Print | Write) { "writes output" } else { "reads input" };
                 summary.impurity.get_or_insert((expr.span, format!("`{}` {verb}", prim.spelling())));
             }
+            ExprKind::Prim(CallHost(_), _) => {
+                summary.impurity.get_or_insert((expr.span, "a host function may do anything".to_owned()));
+            }
             ExprKind::Prim(NewRef | NewArray, _) => summary.makes_state = true,
             ExprKind::Prim(Downcast, _) => {
                 let candidates = self.program.downcasts.get(&expr.ty).into_iter().flatten();

@@ -16,6 +16,10 @@ pub fn pattern<'a>(kind: PatternKind<'a>, ty: Ty) -> Pattern<'a> {
     Pattern { kind, ty, span: Span::NONE }
 }
 
+pub fn unit<'a>() -> Expr<'a> {
+    node(ExprKind::Tuple(&[]), Ty::UNIT)
+}
+
 impl<'a> Builder<'a> {
     pub fn alloc<T>(&self, value: T) -> &'a T {
         self.program.types().arena.alloc(value)
@@ -33,11 +37,52 @@ impl<'a> Builder<'a> {
     }
 
     pub fn function(&mut self, name: &'a str, params: &[Pattern<'a>], body: Expr<'a>) -> FunctionId {
-        let ty = self.program.types().tuple(&params.iter().map(|param| param.ty).collect::<Vec<_>>());
-        let param = if let [only] = params { *only } else { pattern(PatternKind::Tuple(self.slice(params)), ty) };
-        let lambda = self.alloc(Lambda { param, body, refined: None, span: Span::NONE });
+        let lambda = self.lambda(params, body);
         self.program.functions.push(Function { name, generics: &[], lambda, in_prelude: false });
         FunctionId::new(self.program.functions.len() - 1)
+    }
+
+    /// Replaces a function's code, which lets generated functions call themselves.
+    pub fn define(&mut self, id: FunctionId, params: &[Pattern<'a>], body: Expr<'a>) {
+        self.program.functions[id.index()].lambda = self.lambda(params, body);
+    }
+
+    fn lambda(&self, params: &[Pattern<'a>], body: Expr<'a>) -> &'a Lambda<'a> {
+        let ty = self.program.types().tuple(&params.iter().map(|param| param.ty).collect::<Vec<_>>());
+        let param = if let [only] = params { *only } else { pattern(PatternKind::Tuple(self.slice(params)), ty) };
+        self.alloc(Lambda { param, body, refined: None, span: Span::NONE })
+    }
+
+    pub fn call(&self, callee: Expr<'a>, argument: Expr<'a>, result: Ty) -> Expr<'a> {
+        node(ExprKind::Call { callee: self.alloc(callee), argument: self.alloc(argument), tail: false }, result)
+    }
+
+    pub fn call_function(&self, id: FunctionId, argument: Expr<'a>, result: Ty) -> Expr<'a> {
+        self.call(node(ExprKind::Function(id, &[]), self.program.types().arrow(argument.ty, result)), argument, result)
+    }
+
+    pub fn field(&self, whole: Expr<'a>, index: usize, ty: Ty) -> Expr<'a> {
+        node(ExprKind::Field(self.alloc(whole), index as u32), ty)
+    }
+
+    /// Each arm is a pattern's form and a body of type `result`.
+    pub fn matching(&self, subject: Expr<'a>, arms: &[(PatternKind<'a>, Expr<'a>)], result: Ty) -> Expr<'a> {
+        let arms = arms.iter().map(|&(kind, body)| Arm { pattern: pattern(kind, subject.ty), guard: None, body });
+        node(ExprKind::Match(self.alloc(subject), self.slice(&Vec::from_iter(arms))), result)
+    }
+
+    /// A loop that nothing leaves early, and that lies in no other of its function.
+    pub fn repeat(&self, head: LoopHead<'a>, body: Expr<'a>) -> Expr<'a> {
+        node(ExprKind::Loop(self.alloc(Loop { id: LoopId(0), head, body })), Ty::UNIT)
+    }
+
+    pub fn assign(&self, root: Root<'a>, value: Expr<'a>) -> Expr<'a> {
+        node(ExprKind::Assign(self.alloc(Place { root, fields: &[], span: Span::NONE }), self.alloc(value)), Ty::UNIT)
+    }
+
+    /// Evaluates each of `effects`, then `last`.
+    pub fn after(&self, effects: &[Expr<'a>], last: Expr<'a>) -> Expr<'a> {
+        self.block(&Vec::from_iter(self.slice(effects).iter().map(Statement::Expr)), last)
     }
 
     pub fn int(&self, value: i128) -> Expr<'a> {

@@ -100,6 +100,17 @@ pub enum Statement<'a> {
     Functions(&'a [LocalFunction<'a>]),
 }
 
+impl Statement<'_> {
+    /// A place within it.
+    pub fn span(&self) -> Span {
+        match self {
+            Statement::Let(pattern, _) => pattern.span,
+            Statement::Expr(expr) => expr.span,
+            Statement::Functions(group) => group.first().map_or(Span::NONE, |first| first.lambda.span),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct LocalFunction<'a> {
     pub variable: VarId,

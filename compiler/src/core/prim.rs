@@ -117,6 +117,11 @@ pub enum Prim {
     Clock,
     Assert,
     Fail,
+    /// These three are for [`crate::bridge`]. The first two move a number or a string.
+    Send,
+    Receive,
+    /// Runs the host's function of this number on what has been sent.
+    CallHost(u32),
     NewRef,
     /// Of a `Ref` or a `Source`.
     Deref,
@@ -198,7 +203,7 @@ impl Prim {
             NewArray => "array",
             EmptyArray => "_empty_array",
             ReverseFresh => "_reverse_fresh",
-            Cross | Fits(_) | Apply | PathValue | Paths | Embed | Holds(_) => "",
+            Cross | Fits(_) | Apply | PathValue | Paths | Embed | Holds(_) | Send | Receive | CallHost(_) => "",
             Wrap | NumberCast | Fit | Narrow | Ascribe(_) | Require | Downcast | Deref | Index => "",
         }
     }

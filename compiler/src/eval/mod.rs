@@ -21,7 +21,7 @@ mod value;
 pub use budget::Limits;
 pub use value::{Object, Value};
 
-use crate::core::{Expr, FunctionId, Lambda, Program, Statement};
+use crate::core::{Expr, FunctionId, Lambda, Program, Statement, VarId};
 use crate::subtype::CoercionId;
 use crate::types::{Ty, TypeKind};
 use budget::Budget;
@@ -60,6 +60,12 @@ pub struct Store<'a> {
     /// The value that each variable has now. A call saves its function's variables, and restores them on return.
     variables: Vec<Option<Value<'a>>>,
     cycles: Cycles<'a>,
+}
+
+impl<'a> Store<'a> {
+    pub fn global(&self, id: VarId) -> Option<&Value<'a>> {
+        self.variables.get(id.index())?.as_ref()
+    }
 }
 
 type Outcome<T = ()> = Result<T, Fault>;

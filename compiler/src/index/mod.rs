@@ -46,7 +46,7 @@ impl<'a> Index<'a> {
         checker.start_notes(root.span, cursor.map(|cursor| root.span.start + cursor));
         modules.iter().for_each(|module| checker.add_module(module));
         let mut notes = checker.take_notes();
-        let Checked { program, diagnostics, .. } = checker.finish();
+        let Checked { program, diagnostics, .. } = checker.checked();
 
         notes.names.retain(|(span, symbol)| sources.text(*span) == symbol.definition.name);
         notes.names.sort_by_key(|entry| entry.0);

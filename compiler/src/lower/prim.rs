@@ -25,6 +25,17 @@ impl<'a> Lowerer<'_, 'a> {
             {
                 self.expr(value)
             }
+            (Prim::Send, [value]) => {
+                let (args, send) =
+                    (self.expr(value)?, value.ty.as_number().map_or(Primitive::SendString, Primitive::Send));
+                Some(self.emit(Op::Primitive(send), &args, &[]))
+            }
+            (Prim::Receive, _) => {
+                let receive = ty.as_number().map_or(Primitive::ReceiveString, Primitive::Receive);
+                let layout = self.layout(ty);
+                Some(self.emit(Op::Primitive(receive), &[], &layout.slots))
+            }
+            (Prim::CallHost(function), _) => Some(self.emit(Op::Primitive(Primitive::CallHost(function)), &[], &[])),
             (_, [left, right]) if is_comparison(prim) => {
                 self.compare_exprs(prim, left, right).map(|test| one(self.flag(test)))
             }

@@ -15,19 +15,15 @@ use bumpalo::Bump;
 use downcast::Casts;
 use instance::{Frame, Generic, History, Request};
 use rustc_hash::FxHashMap;
+use subtl_runtime::Span;
 
 /// `program` must be free of errors. Functions, variables and loops are numbered afresh.
 pub fn monomorphise<'a>(arena: &'a Bump, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
     Instances::default().extend(arena, program)
 }
 
-/// Copies a monomorphic program with `Top` for each relational type.
-pub fn without_sets<'a>(arena: &'a Bump, program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
-    Instances { erases_sets: true, ..Instances::default() }.extend(arena, program)
-}
-
 /// What has been made so far, for a program that grows.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Instances<'a> {
     functions: Vec<Function<'a>>,
     function_ids: FxHashMap<(FunctionId, &'a [Ty]), FunctionId>,
@@ -36,12 +32,29 @@ pub struct Instances<'a> {
     loop_count: usize,
     casts: Casts,
     erases_sets: bool,
+    /// The functions to copy again.
+    stale: Vec<FunctionId>,
 }
 
 impl<'a> Instances<'a> {
+    /// These copy a monomorphic program with `Top` for each relational type.
+    pub fn without_sets() -> Self {
+        Instances { erases_sets: true, ..Instances::default() }
+    }
+
+    /// Goes on from a program that a later pass has made of the last result, by adding functions and variables.
+    pub fn adopt(&mut self, program: &Program<'a>) {
+        self.functions.clone_from(&program.functions);
+        self.variables.clone_from(&program.variables);
+    }
+
+    /// Says that a function which is not generic has a new body in the next source. Its copy keeps its number.
+    pub fn refresh(&mut self, function: FunctionId) {
+        self.stale.push(function);
+    }
+
     /// Monomorphises a program that has all the functions and variables of the last one, under the same numbers,
     /// and whose `main` holds only what is new. The results extend each other in the same way.
-    /// After an error, go on from a clone made before the call.
     pub fn extend(&mut self, arena: &'a Bump, source: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
         let mut mono = Mono {
             arena,
@@ -54,6 +67,11 @@ impl<'a> Instances<'a> {
             frame: Frame::default(),
             errors: Vec::new(),
         };
+        for id in std::mem::take(&mut mono.made.stale) {
+            if let Some(&instance) = mono.made.function_ids.get(&(id, &[][..])) {
+                mono.schedule(instance, id, &[], source.function(id).lambda.span);
+            }
+        }
         for (index, function) in source.functions.iter().enumerate() {
             if !function.in_prelude && function.generics.is_empty() {
                 mono.function(FunctionId::new(index), &[], function.lambda.span);
@@ -112,18 +130,21 @@ impl<'m, 'a> Mono<'m, 'a> {
     }
 
     /// The number of a top-level function's instance, whose body is copied later.
-    fn function(&mut self, id: FunctionId, arguments: &'a [Ty], span: subtl_runtime::Span) -> FunctionId {
+    fn function(&mut self, id: FunctionId, arguments: &'a [Ty], span: Span) -> FunctionId {
         if let Some(&instance) = self.made.function_ids.get(&(id, arguments)) {
             return instance;
         }
-        let function = *self.source.function(id);
         let instance = FunctionId::new(self.made.functions.len());
-        self.made.functions.push(Function { generics: &[], ..function });
+        self.made.functions.push(Function { generics: &[], ..*self.source.function(id) });
         self.made.function_ids.insert((id, arguments), instance);
-        let generic = Generic { name: function.name, params: function.generics, lambda: function.lambda };
-        let request = self.request(generic, arguments, span);
-        self.pending.extend(request.map(|request| (instance, request)));
+        self.schedule(instance, id, arguments, span);
         instance
+    }
+
+    fn schedule(&mut self, instance: FunctionId, id: FunctionId, arguments: &'a [Ty], span: Span) {
+        let Function { name, generics, lambda, .. } = *self.source.function(id);
+        let request = self.request(Generic { name, params: generics, lambda }, arguments, span);
+        self.pending.extend(request.map(|request| (instance, request)));
     }
 
     /// The copy of a variable where it is bound. The alternatives of an or-pattern get the same one.

@@ -122,6 +122,7 @@ pub fn is_repeatable(op: &Op) -> bool {
     use Primitive::*;
     match op {
         Op::Primitive(ReverseFresh(_) | Write | Args | ReadLine | ReadFile | Clock | AllocatedBytes) => false,
+        Op::Primitive(Send(_) | SendString | Receive(_) | ReceiveString | CallHost(_)) => false,
         Op::Primitive(_) => true,
         Op::Print(_) | Op::Equal(_) | Op::Count(_) | Op::CountMax(_) => false,
         _ => written(op).is_none() && !op.effects().may_collect && !op.effects().ends_block,

@@ -9,12 +9,16 @@ use crate::core::{Expr, ExprKind, FunctionId, Lambda, PatternKind, Place, Prim, 
 use crate::subtype::{CoercionId, ScopeId, Step};
 use crate::types::Ty;
 use rustc_hash::{FxHashMap, FxHashSet};
+use subtl_runtime::Span;
 
 impl<'d, 'a> Printer<'d, '_, 'a> {
-    pub(super) fn file(&mut self) -> Doc<'d> {
+    pub(super) fn file(&mut self, part: Option<Span>) -> Doc<'d> {
+        let is_shown = |span: Span| part.is_none_or(|part| part.contains(span));
         let program = self.program;
         let edges = declared_edges(program);
-        let mut functions = placed_functions(program).into_iter().peekable();
+        let mut functions = placed_functions(program);
+        functions.retain(|&(_, id)| is_shown(program.function(id).lambda.span));
+        let mut functions = functions.into_iter().peekable();
         let (mut paragraphs, mut lines) = (Vec::new(), Vec::new());
         for position in 0..=program.main.len() {
             while let Some((_, id)) = functions.next_if(|entry| entry.0 == position) {
@@ -29,7 +33,7 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
                 let start = format!("{keyword} {}", self.names.of(Binder::Function(id)));
                 paragraphs.extend([std::mem::take(&mut lines), vec![self.lambda(&start, program.function(id).lambda)]]);
             }
-            if let Some(statement) = program.main.get(position) {
+            if let Some(statement) = program.main.get(position).filter(|statement| is_shown(statement.span())) {
                 self.statement(statement, &mut lines);
             }
         }
@@ -38,7 +42,7 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
 
         let wrappers = self.wrapper_definitions();
         let types = [self.newtype_declarations(), self.alias_declarations(true)];
-        self.layout.paragraphs(types.into_iter().chain(wrappers).chain(paragraphs).collect())
+        self.layout.paragraphs(types.into_iter().filter(|_| part.is_none()).chain(wrappers).chain(paragraphs).collect())
     }
 
     /// `start` is all that comes before the parameters.

@@ -26,14 +26,24 @@ pub use in_place::{Change, Spelling, spell_alone, spell_each};
 use crate::core::Program;
 use layout::{Doc, Layout};
 use names::Names;
+use subtl_runtime::Span;
 
 /// A monomorphic program as one file, with every coercion written out.
 pub fn elaborate(program: &Program<'_>) -> String {
-    let mut names = Names::new(program);
+    print(program, None)
+}
+
+/// The statements and functions within `part`, and the functions that stand for their coercions.
+pub fn elaborate_part(program: &Program<'_>, part: Span) -> String {
+    print(program, Some(part))
+}
+
+fn print(program: &Program<'_>, part: Option<Span>) -> String {
+    let mut names = if part.is_some() { Names::as_written(program) } else { Names::new(program) };
     loop {
         let arena = pretty::Arena::new();
         let mut printer = Printer::new(program, &arena, &mut names);
-        let file = printer.file();
+        let file = printer.file(part);
         // Printing is what finds the clashes. New names clash with nothing, so a second round is the last.
         if !names.rename_clashes() {
             return layout::render(file);

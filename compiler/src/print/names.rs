@@ -101,6 +101,20 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// For a part of a program, which is read beside its source: items keep their names even if they share them.
+    pub fn as_written(program: &Program<'a>) -> Self {
+        let mut names = Names::new(program);
+        for (binder, name) in &mut names.chosen {
+            *name = match *binder {
+                Binder::Newtype(id) => program.types().newtype(id).name,
+                Binder::Function(id) => program.function(id).name,
+                Binder::Variable(id) => program.variable(id).name,
+            }
+            .into();
+        }
+        names
+    }
+
     /// Starts a round of printing, with the items in scope.
     pub fn open_file(&mut self) {
         self.supply = self.reserved.clone();

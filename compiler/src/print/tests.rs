@@ -137,7 +137,7 @@ fn explained(from: &str, to: &str) -> String {
     loaded.modules.iter().for_each(|module| checker.add_module(module));
     let [from, to] = [from, to]
         .map(|text| checker.resolve_type(&crate::syntax::parse_type(&arena, arena.alloc_str(text), 0).unwrap()));
-    let program = checker.finish().program;
+    let program = checker.checked().program;
     let coercion = program.subtyping.subtype(ScopeId::WHOLE, from, to).unwrap();
     format!("// {}\n{}", describe(&program.subtyping, coercion), derivation(&program, coercion))
 }

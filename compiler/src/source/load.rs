@@ -41,7 +41,7 @@ impl Loader for NoImports {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Loaded<'a> {
     pub sources: SourceMap,
     /// The prelude first, each file after its imports, the root last.
@@ -49,13 +49,34 @@ pub struct Loaded<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// The top-level statements that hold a syntax error, in order.
     pub damaged: Vec<Span>,
+    /// The modules that each file added from now on imports without saying so.
+    pub ambient: Vec<usize>,
+    /// By each file's identity.
+    states: FxHashMap<String, State>,
 }
 
 pub fn load<'a>(arena: &'a Bump, root: &SourceText, loader: &mut dyn Loader) -> Loaded<'a> {
-    let mut walk = Walk { arena, loader, loaded: Loaded::default(), states: FxHashMap::default(), open: Vec::new() };
-    walk.module(&SourceText::unsaved("<prelude>", PRELUDE));
-    walk.module(root);
-    walk.loaded
+    let mut loaded = Loaded::prelude(arena);
+    loaded.add(arena, root, loader);
+    loaded
+}
+
+impl<'a> Loaded<'a> {
+    pub fn prelude(arena: &'a Bump) -> Self {
+        let mut loaded = Loaded::default();
+        loaded.add(arena, &SourceText::unsaved("<prelude>", PRELUDE), &mut NoImports);
+        loaded
+    }
+
+    /// Adds a file after those of its imports that are new, and gives its position among the modules.
+    pub fn add(&mut self, arena: &'a Bump, file: &SourceText, loader: &mut dyn Loader) -> usize {
+        Walk { arena, loader, loaded: self, open: Vec::new() }.module(file)
+    }
+
+    /// Lets a later import read these modules' files anew.
+    pub fn forget_from(&mut self, first: usize) {
+        self.states.retain(|_, state| matches!(*state, State::Module(index) if index < first));
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -68,8 +89,7 @@ enum State {
 struct Walk<'a, 'l> {
     arena: &'a Bump,
     loader: &'l mut dyn Loader,
-    loaded: Loaded<'a>,
-    states: FxHashMap<String, State>,
+    loaded: &'l mut Loaded<'a>,
     open: Vec<String>,
 }
 
@@ -77,7 +97,7 @@ impl<'a> Walk<'a, '_> {
     /// Gives the new module's position in the list.
     fn module(&mut self, source: &SourceText) -> usize {
         let mut module = self.parse(source);
-        self.states.insert(source.identity.clone(), State::Open(self.open.len()));
+        self.loaded.states.insert(source.identity.clone(), State::Open(self.open.len()));
         self.open.push(source.name.clone());
         for statement in module.body.statements {
             let &ast::Statement::Import(path) = statement else { continue };
@@ -96,7 +116,7 @@ impl<'a> Walk<'a, '_> {
         }
         self.open.pop();
         let index = self.loaded.modules.len();
-        self.states.insert(source.identity.clone(), State::Module(index));
+        self.loaded.states.insert(source.identity.clone(), State::Module(index));
         self.loaded.modules.push(module);
         index
     }
@@ -111,7 +131,8 @@ impl<'a> Walk<'a, '_> {
         self.loaded.damaged.extend(parsed.damaged);
         ast::Module {
             span: file.span,
-            imports: Vec::new(),
+            imports: self.loaded.ambient.clone(),
+            follows: None,
             has_broken_import: parsed.lost_text || !fits,
             body: parsed.body,
         }
@@ -122,7 +143,7 @@ impl<'a> Walk<'a, '_> {
             Diagnostic::error(path.span, format!("cannot import `{}`: {reason}", path.text))
                 .note("an import's path starts from the folder of the file that names it")
         })?;
-        match self.states.get(&source.identity) {
+        match self.loaded.states.get(&source.identity) {
             None => Ok(self.module(&source)),
             Some(&State::Module(index)) => Ok(index),
             Some(&State::Open(first)) => {

@@ -9,6 +9,8 @@ pub struct Module<'a> {
     pub span: Span,
     /// Positions in that list of the files that this one imports directly.
     pub imports: Vec<usize>,
+    /// At a prompt, the entry before this one. All that it defines or sees is seen here too.
+    pub follows: Option<usize>,
     /// Whether an import failed or text was lost to a syntax error, so that unknown names may be its fault.
     pub has_broken_import: bool,
     pub body: Block<'a>,

@@ -88,9 +88,30 @@ pub fn has_name_at(text: &str, offset: u32) -> bool {
     lexer::lex(text, 0).tokens.iter().any(|token| token.kind == Kind::Name && token.span.start == offset)
 }
 
-/// Whether `text` stops inside a bracket, a string or a comment, so that a prompt should ask for another line.
-pub fn is_unfinished(text: &str) -> bool {
+/// How a text that is being typed stops.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    /// Inside a bracket, a string or a comment.
+    Open,
+    /// Where more must follow, as after an operator.
+    Dangling,
+    LacksSemicolon,
+    /// It is whole, or has an error that more text would not mend.
+    Final,
+}
+
+pub fn ending(text: &str) -> Ending {
     let lexed = lexer::lex(text, 0);
     let count = |wanted: fn(Kind) -> bool| lexed.tokens.iter().filter(|token| wanted(token.kind)).count();
-    lexed.ends_early || count(Kind::opens) > count(Kind::closes)
+    if lexed.ends_early || count(Kind::opens) > count(Kind::closes) {
+        return Ending::Open;
+    }
+    let (arena, end) = (Bump::new(), lexed.tokens.last().map_or(0, |end| end.span.start));
+    match parse(&arena, text, 0).diagnostics.first() {
+        Some(error) if error.span.start >= end => {
+            let is_whole = parse(&arena, &format!("{text}\n;"), 0).diagnostics.is_empty();
+            if is_whole { Ending::LacksSemicolon } else { Ending::Dangling }
+        }
+        _ => Ending::Final,
+    }
 }

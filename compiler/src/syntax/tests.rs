@@ -109,9 +109,16 @@ fn nesting_is_refused_only_past_the_limit() {
 }
 
 #[test]
-fn open_text_is_unfinished() {
-    assert!(["fn f() {", "\"abc", "/* note", "[1, (2)"].into_iter().all(is_unfinished));
-    assert!(!["fn f() {}", "\"{\"", "1 // (", ")"].into_iter().any(is_unfinished));
+fn typed_text_says_whether_more_must_follow() {
+    let expected = [
+        (Ending::Open, &["fn f() {", "\"abc", "/* note", "[1, (2)"][..]),
+        (Ending::Dangling, &["1 +", "let x =", "fn f() -> int", "if a { 1 } else // note"]),
+        (Ending::LacksSemicolon, &["let x = 1", "type A = int // note", "import \"a\""]),
+        (Ending::Final, &["fn f() {}", "\"{\"", "1 // (", ")", "", "1 + + 2", "let = 1"]),
+    ];
+    for (wanted, texts) in expected {
+        texts.iter().for_each(|text| assert_eq!(ending(text), wanted, "{text}"));
+    }
 }
 
 #[test]

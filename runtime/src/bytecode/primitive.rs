@@ -105,6 +105,13 @@ primitives! {
     Clock [] -> [Float];
     /// All that this machine has allocated so far.
     AllocatedBytes [] -> [Int];
+
+    /// These five use the host's [`crate::host::Channel`].
+    Send(from: NumberType) [Kind::of_number(from)] -> [];
+    SendString [Pointer] -> [];
+    Receive(to: NumberType) [] -> [Kind::of_number(to)];
+    ReceiveString [] -> [Pointer];
+    CallHost(function: u32) [] -> [];
 }
 
 impl Primitive {

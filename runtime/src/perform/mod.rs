@@ -1,6 +1,7 @@
 //! The instructions that both tiers hand to the runtime. A tier may also call [`numbers`] and [`strings`] directly.
 
 mod equal;
+mod exchange;
 mod floats;
 pub mod numbers;
 mod show;
@@ -112,6 +113,8 @@ impl Runtime {
                 }
                 Clock => Ok(self.host()?.clock().to_bits()),
                 AllocatedBytes => Ok(heap.allocated_bytes()),
+
+                Send(_) | SendString | Receive(_) | ReceiveString | CallHost(_) => self.exchange(primitive, a),
             }
         }
     }

@@ -116,7 +116,7 @@ pub unsafe fn load(number_type: NumberType, slot: Word) -> Number {
     })
 }
 
-fn store(heap: &mut Heap, number: Number) -> Result<Word, Fault> {
+pub(super) fn store(heap: &mut Heap, number: Number) -> Result<Word, Fault> {
     match number {
         Number::Big(n) => heap.bigint(n),
         Number::Rat(q) => heap.rat(q),

@@ -57,9 +57,8 @@ impl<'a> Report<'a> {
         let pairs = coherence.pairs(provers);
         let judge = |id| {
             let edge = subtyping.edge(id);
-            let among = if edge.is_builtin() { 1 } else { program.edge_functions.len() };
             let place = sources.locate(edge.span).filter(|_| !edge.is_builtin());
-            JudgedEdge { id, edge, loss: coherence.loss(&[id], among, provers), place }
+            JudgedEdge { id, edge, loss: coherence.loss_of_edge(id, provers), place }
         };
         let edges: Vec<_> = subtyping.edge_ids().map(judge).collect();
         let types: BTreeSet<Ty> = edges.iter().flat_map(|judged| [judged.edge.from, judged.edge.to]).collect();

@@ -1,14 +1,20 @@
-//! Keeps a fault in the compiler from ending the server.
+//! Keeps a panic from ending the language server or an embedding host.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use subtl_runtime::stack::deeper;
 
-/// Gives a panic as a message. The caller must drop whatever `work` may have left half changed.
-pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+/// Runs `work` on a roomy stack, and gives a panic as its message.
+/// The caller must drop whatever `work` may have left half changed.
+pub fn shielded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(|| deeper(work))).map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        format!("internal error: {}; this is a fault in Subtl, not in the program", text.unwrap_or("a panic"))
+        text.unwrap_or("no message").to_owned()
     })
+}
+
+/// As [`shielded`], for Subtl's own code.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    shielded(work).map_err(|text| format!("internal error: {text}; this is a fault in Subtl, not in the program"))
 }
 
 #[cfg(test)]
