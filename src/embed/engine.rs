@@ -12,7 +12,8 @@ use subtl_vm::Machine;
 
 /// A program's heap, globals and machine code. Engines share nothing that changes, and each stays on its own thread.
 pub struct Engine {
-    machine: Machine,
+    /// Boxed, since it is too large to move about on a small stack.
+    machine: Box<Machine>,
     world: World,
     /// How the top-level statements ended, once they have run. It is also an error after an internal one.
     start: Option<Result<(), Error>>,
@@ -56,7 +57,9 @@ impl Engine {
             subtl_vm::Options { timeout: limits.timeout, max_heap: Some(limits.max_heap), ..Default::default() };
         let mut world = World::new(program.clone(), limits);
         let machine = guarded(|| {
-            Machine::new(program.0.code.clone(), options).map_err(|fault| world.explain(Failure::new(fault)))
+            Machine::new(program.0.code.clone(), options)
+                .map(Box::new)
+                .map_err(|fault| world.explain(Failure::new(fault)))
         })?;
         Ok(Engine { machine, world, start: None })
     }
