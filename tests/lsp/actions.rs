@@ -17,6 +17,7 @@ fn an_action_writes_what_the_hint_shows_unless_that_would_mean_something_else() 
     let mut client = Client::new();
     for (marked, expected) in [
         ("let n = -1; print(sqrt($n));", "let n = -1; print(sqrt(int2float(n)));"),
+        ("print(1 $+ 2);", "print((1 + 2) as Top);"),
         ("let n = -1; sqrt($n); oops(", "let n = -1; sqrt(int2float(n)); oops("),
         (
             "fn int2float(n: int) -> float { 0.0 } let n = -1; sqrt($n);",
@@ -34,10 +35,10 @@ fn an_action_writes_what_the_hint_shows_unless_that_would_mean_something_else() 
     assert_eq!(written_out(&mut client, "let $n = -1; sqrt(n);"), None);
 }
 
-/// Applying every action takes many minutes, so by default a few of each program's are, spread over it.
+/// Applying every action takes minutes, so by default a few of each program's are, spread over it.
 /// `SUBTL_ALL_ACTIONS=1` applies them all.
 #[test]
-fn every_action_leaves_a_program_that_prints_the_same() {
+fn an_action_leaves_a_program_that_prints_the_same() {
     let per_program = if std::env::var_os("SUBTL_ALL_ACTIONS").is_some() { usize::MAX } else { 3 };
     let (mut client, mut applied) = (Client::new(), 0);
     for path in [support::files("tests/cases", "sub"), support::files("examples", "sub")].concat() {

@@ -1,12 +1,13 @@
 //! Finds the conversions in core, and the text that each applies to.
 
 use super::Index;
-use super::places::{self, Place};
+use super::places;
 use crate::check::Notes;
 use crate::core::visit::{for_each_child, for_each_in_statements};
 use crate::core::{Expr, ExprKind, Prim, Program};
 use crate::print::{self, Change, Spelling};
 use crate::subtype::Step;
+use crate::syntax::ast;
 use crate::types::Ty;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -27,14 +28,9 @@ pub struct Conversion {
     pub has_operand: bool,
 }
 
-pub(super) fn find<'a>(
-    program: &Program<'a>,
-    file: Span,
-    notes: &Notes<'a>,
-    places: &FxHashMap<Span, Place>,
-) -> (Vec<Conversion>, FxHashMap<Span, Ty>) {
+pub(super) fn find<'a>(program: &Program<'a>, file: Span, notes: &Notes<'a>) -> (Vec<Conversion>, FxHashMap<Span, Ty>) {
     let (found, types, seen) = Default::default();
-    let mut search = Search { program, notes, places, found, types, seen };
+    let mut search = Search { program, notes, casts: casts_without_nodes(notes), found, types, seen };
     for_each_in_statements(program.main, &mut |expr| search.visit(expr, Span::NONE));
     for function in program.functions.iter().filter(|function| !function.in_prelude) {
         search.visit(&function.lambda.body, Span::NONE);
@@ -57,6 +53,17 @@ pub(super) fn find<'a>(
     (found, types)
 }
 
+/// An `as` may leave only its operand's span in core. By that span, this gives the span and type of each such cast.
+fn casts_without_nodes(notes: &Notes<'_>) -> FxHashMap<Span, Vec<(Span, Ty)>> {
+    let mut casts = FxHashMap::<_, Vec<_>>::default();
+    for (&span, noted) in &notes.expressions {
+        if matches!(noted.written.kind, ast::ExprKind::As(..)) && noted.checked.span != span {
+            casts.entry(noted.checked.span).or_default().push((span, noted.checked.ty));
+        }
+    }
+    casts
+}
+
 fn outer_first(span: Span) -> (u32, Reverse<u32>) {
     (span.start, Reverse(span.end))
 }
@@ -64,7 +71,7 @@ fn outer_first(span: Span) -> (u32, Reverse<u32>) {
 struct Search<'s, 'a> {
     program: &'s Program<'a>,
     notes: &'s Notes<'a>,
-    places: &'s FxHashMap<Span, Place>,
+    casts: FxHashMap<Span, Vec<(Span, Ty)>>,
     found: Vec<Conversion>,
     types: FxHashMap<Span, Ty>,
     seen: FxHashSet<Span>,
@@ -81,7 +88,9 @@ impl<'a> Search<'_, 'a> {
                     operand
                 }
                 // Nothing can be written around a body's braces, so a block is converted at its last expression.
-                (None, ExprKind::Block(statements, last)) if !steps.is_empty() => {
+                (None, ExprKind::Block(statements, last))
+                    if !steps.is_empty() && !self.casts.contains_key(&expr.span) =>
+                {
                     self.seen.insert(expr.span);
                     deeper(|| for_each_in_statements(statements, &mut |part| self.visit(part, expr.span)));
                     last
@@ -90,10 +99,15 @@ impl<'a> Search<'_, 'a> {
             };
         }
         let (span, is_current) = (expr.span, matches!(expr.kind, ExprKind::Current));
+        if span != outer && self.seen.contains(&span) {
+            return;
+        }
         // Widening an integer place is part of what `+=` means.
         let is_unasked = is_current && to.as_number().is_some_and(|number| number.is_integer());
         if !steps.is_empty() && !is_unasked {
             steps.reverse();
+            let casts = self.casts.get(&span).into_iter().flatten();
+            let span = casts.map(|cast| cast.0).max_by_key(|cast| cast.end).unwrap_or(span);
             let has_operand = span != outer && !is_current && self.notes.expressions.contains_key(&span);
             self.found.push(Conversion { span, steps, from: expr.ty, to, is_written: false, has_operand });
         }
@@ -128,9 +142,9 @@ impl<'a> Search<'_, 'a> {
                 Some((is_shown.then_some(Change::Coercion(coercion)), operand))
             }
             ExprKind::Prim(Prim::Narrow | Prim::Cross, [operand]) => {
-                let is_shown = self.places.get(&expr.span) != Some(&Place::Cast)
-                    && !self.program.types().has_inferred_sets(expr.ty);
-                Some((is_shown.then_some(Change::Cast(expr.ty)), operand))
+                let is_written = self.casts.get(&expr.span).into_iter().flatten().any(|cast| cast.1 == expr.ty);
+                let is_shown = !self.program.types().has_inferred_sets(expr.ty);
+                (!is_written).then_some((is_shown.then_some(Change::Cast(expr.ty)), operand))
             }
             _ => None,
         }

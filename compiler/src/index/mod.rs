@@ -51,7 +51,7 @@ impl<'a> Index<'a> {
         notes.names.retain(|(span, symbol)| sources.text(*span) == symbol.definition.name);
         notes.names.sort_by_key(|entry| entry.0);
         let places = places::of(&notes.expressions, &sources);
-        let (conversions, types) = conversions::find(&program, root.span, &notes, &places);
+        let (conversions, types) = conversions::find(&program, root.span, &notes);
         let errors = malformed.iter().chain(&diagnostics).filter(|found| found.is_error()).count();
         Index {
             sources,

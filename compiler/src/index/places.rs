@@ -15,8 +15,6 @@ pub(super) enum Place {
     Arguments,
     /// A field's value that is also its name.
     Shorthand,
-    /// Before an `as`.
-    Cast,
 }
 
 pub(super) fn of(expressions: &FxHashMap<Span, Noted<'_>>, sources: &SourceMap) -> FxHashMap<Span, Place> {
@@ -35,7 +33,6 @@ pub(super) fn of(expressions: &FxHashMap<Span, Noted<'_>>, sources: &SourceMap) 
             ExprKind::Field(operand, _) | ExprKind::Index(operand, _) | ExprKind::Unary(_, operand) => {
                 places.insert(operand.span, Place::Tight);
             }
-            ExprKind::As(operand, _) => _ = places.insert(operand.span, Place::Cast),
             ExprKind::Record(fields, _) => {
                 let short = fields.iter().filter(|(name, value)| name.span == value.span);
                 places.extend(short.map(|(name, _)| (name.span, Place::Shorthand)));
@@ -56,7 +53,6 @@ impl Place {
                 spelling.after.push(')');
             }
             Place::Shorthand => spelling.before.insert_str(0, &format!("{operand}: ")),
-            Place::Cast => {}
         }
         spelling
     }

@@ -110,7 +110,10 @@ impl Index<'_> {
         let mut verdicts = FxHashMap::default();
         let keeps_types =
             self.types.iter().filter(|entry| self.expressions.contains_key(entry.0)).all(|(&span, &old)| {
-                let Some(&new) = edited.types.get(&moved(span)) else { return false };
+                // An expression's span takes in the parentheses that the edit may have put around it.
+                let enclosed = || Span::new(moved(span).start - 1, moved(span).end + 1);
+                let new = edited.types.get(&moved(span)).or_else(|| edited.types.get(&enclosed()));
+                let Some(&new) = new else { return false };
                 *verdicts.entry((old, new)).or_insert_with(|| self.show(old) == edited.show(new))
             });
 
