@@ -5,18 +5,7 @@ mod support;
 use serde_json::{Value, json};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
-use support::{Finished, TIERS, command, subtl};
-
-fn with_input(arguments: &[&str], input: &[u8]) -> Finished {
-    let mut child = command(arguments).stdin(Stdio::piped()).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input).unwrap();
-    child.wait_with_output().unwrap().into()
-}
-
-#[track_caller]
-fn assert_stops(finished: Finished, code: i32, message: &str) {
-    assert!(finished.code == Some(code) && finished.err.contains(message), "{finished:?}");
-}
+use support::{Finished, TIERS, assert_stops, command, subtl, with_input};
 
 #[test]
 fn bad_usage_exits_with_2() {
@@ -26,18 +15,6 @@ fn bad_usage_exits_with_2() {
     assert_stops(subtl(&["check", "tests"]), 2, "cannot read `tests`");
     assert_stops(subtl(&["run", "--max-heap", "lots", "-e", "1"]), 2, "such as 64M");
     assert_stops(subtl(&["run", "--timeout", "0", "-e", "1"]), 2, "above zero");
-}
-
-#[test]
-fn files_are_read_as_people_save_them() {
-    let text = "#!/usr/bin/env subtl\r\n\tlet é = \"ñ\";\r\nprint(é)";
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
-    for bytes in [text.into(), format!("\u{feff}{text}").into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
-    {
-        assert_eq!(with_input(&["run", "-"], &bytes).out, "ñ\n");
-    }
-    assert_stops(with_input(&["run", "-"], b"print(\"caf\xe9\")"), 1, "UTF-8");
-    assert_stops(with_input(&["run", "-"], "let\u{a0}x = 1;".as_bytes()), 1, "non-breaking space");
 }
 
 #[test]
@@ -67,17 +44,6 @@ fn a_closed_pipe_ends_the_run_quietly() {
         assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap(), "1");
         let finished = Finished::from(child.wait_with_output().unwrap());
         assert_eq!((finished.code, finished.err.as_str()), (Some(0), ""));
-    }
-}
-
-#[test]
-fn limits_stop_every_tier_and_keep_the_output() {
-    let hoard = "print(1); map(range(0, 10000), fn(i) { array(1000, i) })";
-    let limits = [("--timeout=0.05", "print(1); loop {}", "timeout"), ("--max-heap=8M", hoard, "out of memory")];
-    for (tier, (flag, code, cause)) in TIERS.into_iter().flat_map(|tier| limits.map(|limit| (tier, limit))) {
-        let finished = subtl(&["run", "--tier", tier, flag, "-e", code]);
-        assert_eq!(finished.out, "1\n");
-        assert_stops(finished, 3, cause);
     }
 }
 

@@ -6,6 +6,7 @@
 pub mod case;
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -35,6 +36,21 @@ pub fn command(arguments: &[&str]) -> Command {
 
 pub fn subtl(arguments: &[&str]) -> Finished {
     command(arguments).output().expect("the binary starts").into()
+}
+
+pub fn with_input(arguments: &[&str], input: &[u8]) -> Finished {
+    let mut child = command(arguments).stdin(Stdio::piped()).spawn().expect("the binary starts");
+    child.stdin.take().expect("it is piped").write_all(input).expect("the input is read");
+    child.wait_with_output().expect("the binary ends").into()
+}
+
+#[track_caller]
+pub fn assert_stops(finished: Finished, code: i32, message: &str) {
+    assert!(finished.code == Some(code) && finished.err.contains(message), "no `{message}` in {finished:?}");
+}
+
+pub fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect()
 }
 
 /// The files under `folder` with this extension, in order. Folders named `lib` hold imports, and are left out.

@@ -6,6 +6,8 @@ use crate::diagnostic::Diagnostic;
 use logos::Logos;
 use subtl_runtime::Span;
 
+const DASHES: [char; 6] = ['−', '–', '—', '‒', '‐', '‑'];
+
 pub(super) struct Lexed {
     /// The last is [`Kind::End`].
     pub tokens: Vec<Token>,
@@ -164,7 +166,13 @@ impl<'s> Lexer<'s> {
         if !is_first {
             return Kind::Error;
         }
-        self.report(Diagnostic::error(opener, message).label("it starts here").hint(format!("end it with `{closer}`")))
+        let mut error = Diagnostic::error(opener, message).label("it starts here");
+        let first_line = self.logos.slice().lines().next().filter(|_| closer.starts_with('"')).unwrap_or("");
+        if let Some((at, quote)) = first_line.rmatch_indices(is_curly_quote).next() {
+            let span = Span::new(opener.start + at as u32, opener.start + (at + quote.len()) as u32);
+            error.related.push((span, "this is a curly quote, which does not end it".to_owned()));
+        }
+        self.report(error.hint(format!("end it with `{closer}`")))
     }
 
     fn tag(&mut self) -> Option<Kind> {
@@ -205,18 +213,26 @@ impl<'s> Lexer<'s> {
             self.take_while(|c| c == character);
             let error = Diagnostic::error(self.span(), format!("this is {name} ({code}), not an ordinary space"));
             self.report(error.hint("delete it, or type a space in its place; it often comes with pasted text"));
-            return None;
+            // It may lie within one name or number, whose halves would make a second error.
+            let follows_word = self.lexed.tokens.last().is_some_and(|last| {
+                last.span.end == span.start && matches!(last.kind, Kind::Name | Kind::Number | Kind::Tag)
+            });
+            return (follows_word && word_length(self.rest()) > 0).then_some(Kind::Error);
         }
-        let is_curly = |c| matches!(c, '“' | '”' | '„' | '‘' | '’' | '«' | '»');
-        if is_curly(character) {
-            self.take_through_on_line(|c| is_curly(c) || c == '"');
+        if is_curly_quote(character) {
+            self.take_through_on_line(|c| is_curly_quote(c) || c == '"');
             let error = Diagnostic::error(span, format!("`{character}` is a curly quote ({code})"));
             return Some(
                 self.report(error.hint("strings take straight quotes, `\"...\"`; word processors change them")),
             );
         }
         let shown = if character.is_control() { code } else { format!("`{character}` ({code})") };
-        let mut error = Diagnostic::error(span, format!("unexpected character {shown}"));
+        let message = match character {
+            '−' => format!("{shown} is a Unicode minus sign"),
+            _ if DASHES.contains(&character) => format!("{shown} is a typographic dash"),
+            _ => format!("unexpected character {shown}"),
+        };
+        let mut error = Diagnostic::error(span, message);
         error.hints.extend(look_alike(character).map(|plain| format!("write `{plain}`")));
         self.take_while(|c| c == character);
         Some(self.report(error))
@@ -231,18 +247,23 @@ pub(super) fn word_length(text: &str) -> usize {
     text.find(|c| !unicode_ident::is_xid_continue(c) || invisible_name(c).is_some()).unwrap_or(text.len())
 }
 
+fn is_curly_quote(character: char) -> bool {
+    matches!(character, '“' | '”' | '„' | '‘' | '’' | '«' | '»')
+}
+
 fn invisible_name(character: char) -> Option<&'static str> {
     match character {
         '\0'..='\x7f' => None,
         '\u{a0}' | '\u{2007}' | '\u{202f}' => Some("a non-breaking space"),
         '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => Some("a zero-width character"),
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => Some("an invisible mark of text direction"),
         _ => character.is_whitespace().then_some("a typographic space"),
     }
 }
 
 fn look_alike(character: char) -> Option<String> {
     let plain = match character {
-        '−' | '–' | '—' | '‐' | '‑' => "-",
+        _ if DASHES.contains(&character) => "-",
         '×' | '∗' | '⋅' => "*",
         '÷' | '∕' => "/",
         '≤' => "<=",

@@ -7,6 +7,7 @@ use crate::diagnostic::Diagnostic;
 use bumpalo::Bump;
 use subtl_runtime::Span;
 use subtl_runtime::stack::deeper;
+use unicode_normalization::UnicodeNormalization;
 
 /// An error that is already recorded. Whoever catches it moves to a place where parsing can go on.
 pub(super) struct Reported;
@@ -146,7 +147,9 @@ impl<'a> Parser<'a> {
     /// Takes any token as a name, less the `#` of a tag or the `'` of a label.
     pub fn take_name(&mut self) -> Name<'a> {
         let span = self.advance();
-        Name { text: self.text(span).trim_start_matches(['#', '\'']), span }
+        let text = self.text(span).trim_start_matches(['#', '\'']);
+        // An accent may be saved as part of its letter or after it, and the two look the same.
+        Name { text: if text.is_ascii() { text } else { self.arena.alloc_str(&text.nfc().collect::<String>()) }, span }
     }
 
     pub fn name(&mut self, what: &str) -> Parse<Name<'a>> {
