@@ -4,6 +4,7 @@ pub mod bytecode;
 pub mod failure;
 pub mod heap;
 pub mod host;
+pub mod memory;
 pub mod number;
 pub mod number_type;
 pub mod perform;

@@ -1,11 +1,12 @@
 //! Native stack on demand, so that recursion over users' programs cannot overflow the caller's thread.
 
+use crate::memory;
 use corosensei::stack::{DefaultStack, Stack};
 use std::cell::Cell;
 
 /// Segments are address space; only the pages that are touched cost memory.
 const SEGMENT_BYTES: usize = 96 << 20;
-const HEADROOM_BYTES: usize = 32 << 20;
+const MIN_SEGMENT_BYTES: usize = 6 << 20;
 
 thread_local! {
     /// The addresses within the current segment that still leave the headroom free.
@@ -14,7 +15,7 @@ thread_local! {
     static SPARE: Cell<Option<DefaultStack>> = const { Cell::new(None) };
 }
 
-/// Runs `work` with at least 32 MiB of stack free. Call it at each level of a recursion whose depth users control.
+/// Runs `work` with a third of a segment free. Call it at each level of a recursion whose depth users control.
 #[inline]
 pub fn deeper<T>(work: impl FnOnce() -> T) -> T {
     let marker = 0u8;
@@ -33,14 +34,20 @@ fn on_new_segment<T>(work: impl FnOnce() -> T) -> T {
         }
     }
 
-    let Some(mut segment) = SPARE.take().or_else(|| DefaultStack::new(SEGMENT_BYTES).ok()) else {
+    let Some(mut segment) = SPARE.take().or_else(new_segment) else {
+        memory::exhausted();
         // Without address space for a segment, what is left of this stack is all there is.
         return work();
     };
-    let _restore = Restore(ROOMY.replace((segment.limit().get() + HEADROOM_BYTES, segment.base().get())));
+    let (low, high) = (segment.limit().get(), segment.base().get());
+    let _restore = Restore(ROOMY.replace((low + (high - low) / 3, high)));
     let result = corosensei::on_stack(&mut segment, work);
     SPARE.set(Some(segment));
     result
+}
+
+fn new_segment() -> Option<DefaultStack> {
+    DefaultStack::new((memory::address_space() / 16).clamp(MIN_SEGMENT_BYTES, SEGMENT_BYTES)).ok()
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ mod console;
 mod disasm;
 mod elaborate;
 mod host;
+mod last_resort;
 mod lsp;
 mod program;
 mod repl;
@@ -20,6 +21,7 @@ use clap::Parser;
 use std::process::ExitCode;
 
 pub fn main() -> ExitCode {
+    subtl_runtime::memory::on_exhaustion(last_resort::out_of_memory);
     let command = Arguments::parse().command.unwrap_or(Command::Repl(Default::default()));
     let outcome = subtl_runtime::stack::deeper(|| match command {
         Command::Run(arguments) => run::main(&arguments),

@@ -2,6 +2,7 @@
 
 use super::arguments::{Run, Tier};
 use super::host::ProcessHost;
+use super::last_resort::Deadline;
 use super::{Outcome, Stop, console, program};
 use crate::report;
 use std::sync::Arc;
@@ -45,7 +46,10 @@ fn execute(code: Verified, tier: subtl_vm::Tier, run: &Run, host: &mut ProcessHo
     let &Run { max_heap, timeout, gc_stress, .. } = run;
     let options = subtl_vm::Options { tier, max_heap, timeout, gc_stress, ..Default::default() };
     match Machine::new(Arc::new(code), options) {
-        Ok(mut machine) => (machine.run(host), machine.stats()),
+        Ok(mut machine) => {
+            let _deadline = timeout.and_then(Deadline::after);
+            (machine.run(host), machine.stats())
+        }
         Err(fault) => (Err(Failure::new(fault)), Stats::default()),
     }
 }
@@ -53,6 +57,7 @@ fn execute(code: Verified, tier: subtl_vm::Tier, run: &Run, host: &mut ProcessHo
 fn evaluate(program: &Program<'_>, run: &Run, host: &mut ProcessHost) -> (Result<(), Failure>, Stats) {
     let limits = eval::Limits { timeout: run.timeout, max_heap: run.max_heap, ..Default::default() };
     let mut evaluator = eval::Evaluator::new(program, host, &limits);
+    let _deadline = run.timeout.and_then(Deadline::after);
     (evaluator.execute(program.main), Stats { allocated_bytes: evaluator.allocated_bytes(), ..Stats::default() })
 }
 

@@ -26,6 +26,8 @@ const SAMPLE_PERIOD: usize = 256;
 const STRESSED_SAMPLE_PERIOD: usize = 6;
 const SAMPLES_FOR_ANY_CODE: usize = 48;
 const INSTRUCTIONS_PER_SAMPLE: usize = 2;
+/// A loop is compiled again with each loop around it, so in every tier a longer one must first prove hot.
+const MAX_EAGER_LOOP: usize = 200;
 
 #[derive(Default)]
 pub struct Tiering {
@@ -101,8 +103,8 @@ impl Tiering {
     fn if_hot(&mut self, runtime: &Runtime, code: (FunctionId, Option<Label>), size: usize) -> Option<&mut Jit> {
         let is_hot = match self.tier {
             Tier::Vm => false,
-            Tier::Jit => true,
-            Tier::Auto => {
+            Tier::Jit if code.1.is_none() || size <= MAX_EAGER_LOOP => true,
+            Tier::Jit | Tier::Auto => {
                 let samples = self.samples.entry(code).or_default();
                 *samples += 1;
                 *samples > if self.stress { 1 } else { SAMPLES_FOR_ANY_CODE + size / INSTRUCTIONS_PER_SAMPLE }

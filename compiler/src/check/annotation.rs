@@ -161,7 +161,7 @@ impl<'a> Checker<'a> {
         }
         let Resolver { draft, expansions, .. } = resolver;
         if expansions.len() > MAX_EXPANSIONS {
-            self.report(Diagnostic::error(
+            self.give_up(Diagnostic::error(
                 span,
                 format!("this type is too large: it expands over {MAX_EXPANSIONS} aliases"),
             ));
@@ -347,7 +347,7 @@ impl<'a> Resolver<'_, 'a> {
                 Diagnostic::error(span, message).note("otherwise the type would have endlessly many different parts"),
             );
         }
-        if self.expansions.len() > MAX_EXPANSIONS {
+        if self.expansions.len() > MAX_EXPANSIONS || self.checker.has_given_up {
             return Ty::ERROR;
         }
         let params: Vec<_> = definition.params.iter().map(|param| param.text).zip(arguments.iter().copied()).collect();

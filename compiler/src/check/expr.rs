@@ -4,16 +4,25 @@ use super::{Checker, Expect, error_expr};
 use crate::core::{Expr, ExprKind, Prim};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast;
-use crate::types::Ty;
+use crate::types::{MAX_NEW_TYPES, Ty};
 use subtl_runtime::Span;
 use subtl_runtime::stack::deeper;
 
 impl<'a> Checker<'a> {
     pub(super) fn expr(&mut self, expr: &ast::Expr<'a>, expect: Expect) -> Expr<'a> {
         self.work += 1;
+        if self.has_given_up {
+            return error_expr(expr.span);
+        }
         // An expected `Top` never reaches inward: the value keeps the type that it has by itself.
         let inward = if expect.ty() == Some(Ty::TOP) { Expect::Nothing } else { expect };
         let found = deeper(|| self.form(expr, inward));
+        if self.types().count() - self.earlier_types > MAX_NEW_TYPES {
+            let error = Diagnostic::error(expr.span, "the types have grown too large by here")
+                .note(format!("the limit is {MAX_NEW_TYPES} distinct types in a file, counting each part"));
+            self.give_up(error);
+            return error_expr(expr.span);
+        }
         let converted = match expect {
             Expect::Exactly(ty) => self.coerce(found, ty),
             _ => found,

@@ -89,6 +89,7 @@ pub(super) struct FunctionItem<'a> {
 impl<'a> Checker<'a> {
     pub fn add_module(&mut self, module: &ast::Module<'a>) {
         let index = self.modules.len();
+        (self.earlier_types, self.has_given_up) = (self.types().count(), false);
         self.open_module(module);
         let (first_item, mut next_path) = (self.items.len(), self.paths.len());
         self.at_top_level(index, 0, |checker| checker.declare_items(module.body.statements));

@@ -112,6 +112,10 @@ pub struct Checker<'a> {
     loop_count: usize,
     /// How many expressions have been checked, to bound the work of checking some twice.
     work: usize,
+    /// How many types there were before this file.
+    earlier_types: usize,
+    /// Whether this file has passed a limit. What is left of it gets the error type, unexamined.
+    has_given_up: bool,
     diagnostics: Vec<Diagnostic>,
     /// Only for an editor.
     notebook: Option<Box<notes::Notebook<'a>>>,
@@ -202,6 +206,8 @@ impl<'a> Checker<'a> {
             has_written_refinements: false,
             loop_count: 0,
             work: 0,
+            earlier_types: 0,
+            has_given_up: false,
             diagnostics: Vec::new(),
             notebook: None,
             cx: Context::new(0, 0, ScopeId::WHOLE),
@@ -210,6 +216,7 @@ impl<'a> Checker<'a> {
 
     /// The meaning of a type at the end of the last file.
     pub fn resolve_type(&mut self, ty: &ast::Type<'a>) -> Ty {
+        self.has_given_up = false;
         self.at_top_level(self.modules.len() - 1, usize::MAX, |checker| checker.annotation(ty))
     }
 
@@ -266,6 +273,13 @@ impl<'a> Checker<'a> {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         self.cx.diagnostics.push(diagnostic);
+    }
+
+    /// Reports a limit, once. No second look at an expression takes this back.
+    fn give_up(&mut self, diagnostic: Diagnostic) {
+        if !std::mem::replace(&mut self.has_given_up, true) {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     /// Reports an error, and gives the expression that stands for the one at fault.

@@ -6,7 +6,7 @@ use super::{Evaluator, Outcome, compare, ill_typed, numeric};
 use crate::core::{Expr, Prim};
 use crate::types::Ty;
 use std::ops::Range;
-use subtl_runtime::{Cause, Fault, size, text};
+use subtl_runtime::{Cause, Fault, memory, size, text};
 
 impl<'a> Evaluator<'_, 'a> {
     /// Takes the operands' values from the stack.
@@ -88,7 +88,7 @@ impl<'a> Evaluator<'_, 'a> {
                 let length = size::array_length(a.as_int())?;
                 self.reserve(length.saturating_mul(size_of::<Value>()))?;
                 let mut items = Vec::new();
-                items.try_reserve_exact(length).map_err(|_| Cause::OutOfMemory)?;
+                memory::fallibly(|| items.try_reserve_exact(length)).map_err(|_| Cause::OutOfMemory)?;
                 items.resize(length, b.clone());
                 Value::array(items)
             }

@@ -4,7 +4,7 @@ use super::Mono;
 use crate::core::{Lambda, LoopId};
 use crate::diagnostic::Diagnostic;
 use crate::subtype::CoercionId;
-use crate::types::{ParamId, Ty};
+use crate::types::{MAX_NEW_TYPES, ParamId, Ty};
 use rustc_hash::FxHashMap;
 use subtl_runtime::Span;
 
@@ -37,6 +37,8 @@ pub(super) struct History<'a> {
     requests: Vec<Request<'a>>,
     counts: FxHashMap<*const Lambda<'a>, usize>,
     pub copied: usize,
+    /// How many types there were before the first instance.
+    earlier_types: Option<usize>,
     past_limit: bool,
 }
 
@@ -67,6 +69,8 @@ impl<'a> Mono<'_, 'a> {
         let instance = (!arguments.is_empty()).then_some(self.history.requests.len());
         let request = Request { generic, arguments, instance, span, parent: self.frame.instance };
         if instance.is_some() && !self.history.past_limit {
+            let types = self.types().count();
+            self.history.earlier_types.get_or_insert(types);
             self.history.requests.push(request);
             *self.history.counts.entry(generic.lambda).or_default() += 1;
             let error = self.endless(request).or_else(|| self.excessive(request));
@@ -98,9 +102,12 @@ impl<'a> Mono<'_, 'a> {
     }
 
     fn excessive(&self, request: Request<'a>) -> Option<Diagnostic> {
-        (self.history.requests.len() > MAX_INSTANCES || self.history.copied > MAX_COPIED).then(|| {
+        let History { ref requests, copied, earlier_types, .. } = self.history;
+        let new_types = self.types().count() - earlier_types?;
+        (requests.len() > MAX_INSTANCES || copied > MAX_COPIED || new_types > MAX_NEW_TYPES).then(|| {
+            let contents = format!("{MAX_COPIED} expressions and {MAX_NEW_TYPES} types");
             Diagnostic::error(self.use_by_user(request.instance).span, "too many instantiations of generic functions")
-                .note(format!("the limit is {MAX_INSTANCES} instances, with {MAX_COPIED} expressions in all"))
+                .note(format!("the limit is {MAX_INSTANCES} instances, with {contents} in all"))
         })
     }
 

@@ -23,6 +23,9 @@ index_type!(
 
 index_type!(RefinementId);
 
+/// How many types one file, or the instances of generic functions, may add. Each use of a generic can double a type.
+pub const MAX_NEW_TYPES: usize = 500_000;
+
 impl Ty {
     pub const TOP: Ty = Ty(13);
     pub const BOT: Ty = Ty(14);
@@ -211,6 +214,11 @@ impl<'a> Types<'a> {
             types.intern(kind);
         }
         types
+    }
+
+    /// How many distinct types there are, parts included.
+    pub fn count(&self) -> usize {
+        self.entries.borrow().len()
     }
 
     pub fn kind(&self, ty: Ty) -> TypeKind<'a> {

@@ -1,6 +1,7 @@
 //! The memory that objects live in. Running out of it is a fault, never an abort.
 
 use super::Word;
+use crate::memory::fallibly;
 use crate::{Cause, Fault};
 use memmap2::MmapMut;
 use std::alloc::Layout;
@@ -70,7 +71,7 @@ impl Block {
         }
         let layout = Layout::from_size_align(bytes, size_of::<Word>()).map_err(|_| Cause::OutOfMemory)?;
         // SAFETY: a large object's size is not zero.
-        let memory = unsafe { std::alloc::alloc_zeroed(layout) };
+        let memory = fallibly(|| unsafe { std::alloc::alloc_zeroed(layout) });
         if memory.is_null() { Err(Cause::OutOfMemory.into()) } else { Ok(Block::Allocated(memory, layout)) }
     }
 

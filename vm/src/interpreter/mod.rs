@@ -19,6 +19,7 @@ use step::{Entry, Exit, Registers, State, Step};
 use subtl_runtime::bytecode::{FunctionId, Kind, Label, Op, Source};
 use subtl_runtime::heap::object::{self, WORD_BYTES};
 use subtl_runtime::heap::{Tracer, Word};
+use subtl_runtime::memory::fallibly;
 use subtl_runtime::{Cause, Failure, Fault, Runtime};
 
 const MIN_STACK_BYTES: usize = 4 << 10;
@@ -197,7 +198,7 @@ impl Interpreter {
         let more = wanted.div_ceil(WORD_BYTES) - self.stack.len();
         if wanted > MAX_STACK_BYTES
             || (wanted > ROOMY_STACK_BYTES && is_deep())
-            || self.stack.try_reserve_exact(more).is_err()
+            || fallibly(|| self.stack.try_reserve_exact(more)).is_err()
         {
             // SAFETY: the stack has not moved.
             return Err(unsafe { self.add_callers(Failure::new(Cause::StackOverflow.into())) });

@@ -40,6 +40,7 @@ impl Linker {
     /// Reserves address space for all the code, in one piece so that every call is near.
     pub fn new(instructions: usize) -> Result<Linker> {
         let code_bytes = (MIN_CODE_BYTES + instructions * CODE_BYTES_PER_INSTRUCTION).min(MAX_CODE_BYTES);
+        let code_bytes = code_bytes.min(subtl_runtime::memory::address_space() / 16);
         let mut builder =
             JITBuilder::with_isa(target("speed", "backtracking")?, cranelift_module::default_libcall_names());
         builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(code_bytes)?));

@@ -13,9 +13,9 @@ use corosensei::stack::{DefaultStack, Stack};
 use linker::Linker;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use subtl_runtime::Runtime;
 use subtl_runtime::bytecode::{FunctionId, Kind, Label, Op, Verified};
 use subtl_runtime::heap::object::WORD_BYTES;
+use subtl_runtime::{Runtime, memory};
 use translate::{Environment, Unit, is_giant};
 
 /// Below the stack's limit there is room for the runtime and for Cranelift, besides the largest frame.
@@ -54,8 +54,9 @@ impl Jit {
         let instructions: usize = program.functions.iter().map(|function| function.code.len()).sum();
         let most_locals = program.functions.iter().map(|function| function.locals.len()).max()?;
         let headroom = HEADROOM_BYTES + 4 * WORD_BYTES * most_locals;
-        // This is address space; only the pages that are touched cost memory.
-        let stack = (0..6).find_map(|halvings| DefaultStack::new(headroom + (MAX_STACK_BYTES >> halvings)).ok())?;
+        // Only the pages that are touched cost memory, but under a cap on address space the heap needs its share.
+        let bytes = MAX_STACK_BYTES.min(memory::address_space() / 4);
+        let stack = (0..6).find_map(|halvings| DefaultStack::new(headroom + (bytes >> halvings)).ok())?;
         Some(Jit {
             linker: Linker::new(instructions).ok()?,
             stack_floor: stack.limit().get() + headroom,

@@ -81,6 +81,10 @@ impl Flow {
         Flow { order, loops, depths }
     }
 
+    pub fn deepest(&self) -> u32 {
+        self.depths.values().copied().max().unwrap_or(0)
+    }
+
     pub fn depth(&self, block: usize) -> u32 {
         self.depths.get(&block).copied().unwrap_or(0)
     }

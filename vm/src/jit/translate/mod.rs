@@ -30,6 +30,8 @@ use subtl_runtime::heap::object::{self, WORD_BYTES};
 
 /// Optimisation and register allocation grow faster than the code, so beyond this they are left out.
 const GIANT_INSTRUCTIONS: usize = 5_000;
+/// The same for loops within loops in a function, where their cost grows with the square of the depth.
+const MAX_OPTIMISED_NESTING: u32 = 100;
 
 /// The source location of each jump through a table. Any other is a call's.
 pub const JUMP_TABLE: u32 = u32::MAX - 1;
@@ -69,12 +71,12 @@ pub fn translate(environment: &Environment, linker: &mut Linker, unit: &Unit) ->
         Unit::Function(_) => (0..function.code.len(), signature_of(function), None),
         Unit::Loop(_, range) => (range.clone(), entry_signature(), Some(Loop::of(function, range.clone()))),
     };
-    let optimise = !is_giant(range.len());
+    let flow = Flow::new(function, range.clone(), body.is_none().then_some(id));
+    let optimise = body.is_some() || !is_giant(range.len()) && flow.deepest() <= MAX_OPTIMISED_NESTING;
     let liveness = match &body {
         Some(body) => Liveness::of(function, |local| body.mentions(local)),
         None => Liveness::of(function, |local| optimise && function.locals[local.index()] == Kind::Pointer),
     };
-    let flow = Flow::new(function, range.clone(), body.is_none().then_some(id));
 
     let mut output = ir::Function::with_name_signature(Default::default(), signature);
     let mut scratch = FunctionBuilderContext::new();
