@@ -70,6 +70,8 @@ fn the_timeout_holds_wherever_the_time_goes() {
         "fn a(n: int) -> int { b(n) } fn b(n: int) -> int { a(n) } a(0)",
         "let next: Ref[int -> int] = ref(fn(n: int) { n }); *next = fn(n) { (*next)(n) }; (*next)(0)",
         "fn f(n: int) -> int { if n == 0 { 0 } else { f(n - 1) - f(n - 1) + len(args()) } } f(60)",
+        "let mut s = \"a\"; for _ in 0..25 { s = s ++ s; } let both = to_array([s ++ \"a\", s ++ \"b\"]);
+            let mut n = 0; loop { if both[n % 2] < both[1 - n % 2] { n += 1; } else { n -= 1; } }",
         &format!("{shared} t == t"),
         &format!("{shared} len(show(t))"),
     ];

@@ -5,6 +5,7 @@
 //! the calling step's `d`, and the others stay in the callee's frame.
 
 use super::step::*;
+use subtl_runtime::Runtime;
 use subtl_runtime::bytecode::Op;
 use subtl_runtime::heap::Word;
 use subtl_runtime::heap::object::{self, at};
@@ -62,7 +63,11 @@ pub unsafe fn leave(mut r: Registers) -> Registers {
 unsafe fn call_runtime(state: *mut State, op: &Op, arguments: &[Word], result: *mut Word) -> bool {
     // SAFETY: the arguments fit the instruction, and `result` is a slot.
     unsafe {
-        let outcome = (*(*state).runtime).perform(op, arguments);
+        let runtime = &mut *(*state).runtime;
+        // Work on huge values uses no fuel, and must not put off a timeout.
+        let poll =
+            |value, runtime: &Runtime| runtime.context().interruption().map_or(Ok(value), |cause| Err(cause.into()));
+        let outcome = runtime.perform(op, arguments).and_then(|value| poll(value, runtime));
         outcome.map(|value| *result = value).map_err(|fault| (*state).fault = Some(fault)).is_ok()
     }
 }

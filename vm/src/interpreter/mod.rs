@@ -248,10 +248,6 @@ impl Interpreter {
             self.collect(runtime, 0, Moment::During, pointer.map(|local| self.r.fp.add(local.index())))?;
             self.give(*self.r.slot(self.r.step().d));
         }
-        // Work on huge values uses little fuel, and must not put off a timeout.
-        if !runtime.context().interrupt.is_null() {
-            self.r.fuel = 1;
-        }
         Ok(())
     }
 
