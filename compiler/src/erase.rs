@@ -9,7 +9,7 @@ use crate::core::{Const, Expr, ExprKind, Function, FunctionId, Lambda, Pattern, 
 use crate::diagnostic::Diagnostic;
 use crate::mono::Instances;
 use crate::subtype::{ScopeId, Step, Subtyping};
-use crate::types::{Ty, TypeKind, lookup};
+use crate::types::{SetForm, Ty, TypeKind, Types, lookup};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -18,6 +18,7 @@ use subtl_runtime::stack::deeper;
 pub fn erase<'a>(program: &Program<'a>) -> Result<Program<'a>, Vec<Diagnostic>> {
     let mut erasure = Erasure::default();
     let rewritten = erasure.rewrite(program);
+    check_casts(program, &erasure.roots)?;
     erasure.retype(&rewritten)
 }
 
@@ -82,7 +83,43 @@ fn held_types(program: &Program<'_>, new_functions: &[Function<'_>], roots: &mut
     };
     new_functions.iter().for_each(|function| walk(&function.lambda.body, &mut note));
     for_each_in_statements(program.main, &mut |root| walk(root, &mut note));
-    let all = types.tuple(&Vec::from_iter(roots.iter().map(|&root| types.erased(root)).chain([Ty::BOOL, Ty::UNIT])));
+    with_parts(types, roots.iter().map(|&root| types.erased(root)))
+}
+
+/// Once erased, a function or a cell that takes only a set's values seems to take any, and a cast would believe it.
+fn check_casts(program: &Program<'_>, boxed: &BTreeSet<Ty>) -> Result<(), Vec<Diagnostic>> {
+    let (types, subtyping, mut errors) = (program.types(), &program.subtyping, Vec::new());
+    let mut held = with_parts(types, boxed.iter().copied());
+    held.retain(|&ty| types.has_sets(ty));
+    let is_mistaken_for = |held: Ty, target: Ty| match types.kind(held) {
+        TypeKind::Set(SetForm::Code(_), _) => {
+            subtyping.is_subtype(ScopeId::WHOLE, types.arrow(Ty::TOP, Ty::TOP), target)
+        }
+        TypeKind::Set(..) => false,
+        _ => {
+            subtyping.is_subtype(ScopeId::WHOLE, types.erased(held), target)
+                && !subtyping.is_subtype_once_erased(ScopeId::WHOLE, held, target)
+        }
+    };
+    let mut check = |expr: &Expr<'_>| {
+        if let ExprKind::Prim(Prim::Downcast, _) = expr.kind
+            && let Some(&held) = held.iter().find(|&&held| is_mistaken_for(held, expr.ty))
+        {
+            let met =
+                if types.is_set(held) { "a path function".to_owned() } else { format!("a `{}`", types.show(held)) };
+            let error =
+                Diagnostic::error(expr.span, format!("this cast could mistake {met} for a `{}`", types.show(expr.ty)));
+            errors.push(error.note("a relational type is proved, and never checked at run time"));
+        }
+    };
+    program.functions.iter().for_each(|function| walk(&function.lambda.body, &mut check));
+    for_each_in_statements(program.main, &mut |root| walk(root, &mut check));
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+/// Opening a value, or calling it, puts its parts into `Top`.
+fn with_parts(types: &Types<'_>, roots: impl Iterator<Item = Ty>) -> Vec<Ty> {
+    let all = types.tuple(&Vec::from_iter(roots.chain([Ty::BOOL, Ty::UNIT])));
     types.reachable(all, |_| false).into_iter().skip(1).filter(|ty| !matches!(*ty, Ty::TOP | Ty::BOT)).collect()
 }
 

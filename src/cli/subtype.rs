@@ -27,10 +27,15 @@ pub fn answer(accepted: &Accepted<'_>) -> Outcome {
     let as_sets =
         || relational::includes(&program.subtyping, ScopeId::WHOLE, (from, Reading::Exact), (to, Reading::Exact), true);
     let claim = format!("`{}` <: `{}`", types.show(from), types.show(to));
+    let coercion = program.subtyping.subtype(ScopeId::WHOLE, from, to);
     if types.has_sets(from) || types.has_sets(to) {
-        return report_on_sets(&claim, as_sets());
+        // Between two ordinary forms, such as lists, a conversion is an answer too.
+        let verdict = as_sets();
+        if verdict.is_proved() || coercion.is_err() || types.is_set(to) {
+            return report_on_sets(&claim, verdict);
+        }
     }
-    match program.subtyping.subtype(ScopeId::WHOLE, from, to) {
+    match coercion {
         Ok(coercion) => console::print(&print::derivation(program, coercion)),
         Err(mismatch) => {
             let mut reasons = mismatch.explain(types);

@@ -67,6 +67,21 @@ word: #morning
 }
 
 #[test]
+fn inferred_types_are_true_of_their_values() {
+    let source = "type Nat = #zero | #succ(Nat);
+                  path is_even { #zero => true, #succ(n) => !is_even(n) }
+                  path repeat { x => path fn { #zero => #nil, #succ(n) => #cons(x, repeat(x)(n)) } }
+                  path pick { {x, y: #b} => x, {x} => (x, x) }
+                  let any: Nat = #zero; let unknown = is_even(any); let known = is_even(#zero);";
+    let listing = subtl(&["check", "--types", "-e", source]).out;
+    assert!(listing.contains("\nknown: true\n"), "{listing}");
+    for (name, ty) in listing.lines().filter_map(|line| line.split_once(": ")) {
+        let finished = subtl(&["check", "-e", &format!("{source} let again: {ty} = {name};")]);
+        assert_eq!(finished.err, "", "{name}");
+    }
+}
+
+#[test]
 fn subtype_gives_one_of_three_answers() {
     for (from, to, answer) in [
         ("Even | true", "Nat | bool", "by induction on"),
@@ -82,10 +97,17 @@ fn subtype_gives_one_of_three_answers() {
         ("{x: #a} & Top", "{x: Top} \\ {y: Top}", "the value `{x: #a, y: ()}`"),
         ("Nat", "Even", "refuted by the value `#succ(#zero)`"),
         ("exists[a, b, c; (a, b, c) <: Plus] #wrap(a, b, c)", "#wrap(Nat, Nat, Nat)", "refuted"),
+        ("(#a, #b)", "exists[X] (X, X)", "proved"),
+        ("Seq[Nat]", "exists[X; X <: Nat] Seq[X]", "proved"),
+        ("List[nat]", "List[nat | string]", "List[nat] <: List[nat | string]"),
+        ("(#a -> #b) & Top", "(#a | #c) -> #b", "given `#c`"),
+        ("exists[X] (List[X] & List[nat])", "Bot", "not proved"),
+        ("exists[x; {a: x} <: {a: Top} \\ {b: Top}] x", "#a", "not proved"),
+        ("{a: #a} & Top", "exists[x; {a: x} <: {a: Top} \\ {b: Top}] {a: x}", "refuted"),
         ("forall[X] X -> X", "#a -> #b & Top", "not proved"),
     ] {
         let finished = subtl(&["subtype", from, to, "--with", TYPES]);
-        let is_proved = finished.out.starts_with("proved");
+        let is_proved = finished.out.starts_with("proved") || finished.out.starts_with(from);
         assert!(finished.out.contains(answer) && (answer != "proved" || is_proved), "{from} <: {to}: {finished:?}");
         assert_eq!(finished.code, Some(if is_proved { 0 } else { 1 }));
     }

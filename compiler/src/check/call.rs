@@ -240,7 +240,11 @@ impl<'a> Checker<'a> {
     ) -> Option<Expr<'a>> {
         let wanted = self.parameter_count(param);
         let given = match argument.kind {
-            _ if matches!(self.types().kind(param), TypeKind::Top | TypeKind::Param(_) | TypeKind::Error) => {
+            _ if matches!(
+                self.types().kind(param),
+                TypeKind::Top | TypeKind::Param(_) | TypeKind::Set(..) | TypeKind::Error
+            ) =>
+            {
                 return None;
             }
             ast::ExprKind::Tuple(parts) => parts.len(),

@@ -1,7 +1,7 @@
 //! Subsumption: the one point at which a value of one type becomes a value of another.
 
 use super::{Checker, Expect, error_expr};
-use crate::core::{Arm, Const, Expr, ExprKind};
+use crate::core::{Arm, Const, Expr, ExprKind, Prim};
 use crate::diagnostic::Diagnostic;
 use crate::subtype::{Ambiguity, CoercionId, Step};
 use crate::types::{SetForm, Ty, TypeKind, lookup};
@@ -74,6 +74,11 @@ impl<'a> Checker<'a> {
         if let Some(kind) = deeper(|| self.push_inward(expr, to, request)) {
             return Expr { kind, ty: to, span: expr.span };
         }
+        // `elaborate` would write this coercion as a function, and no text names its parameter's type.
+        let has_parts = !self.subtyping.coercion(coercion).step.parts().is_empty();
+        if has_parts && self.types().has_inferred_sets(expr.ty) && self.can_leave(expr.ty, to) {
+            return self.prim(Prim::Cross, &[expr], to, expr.span);
+        }
         if self.options.explicit && self.cx.module != 0 {
             self.forbid_subsumption(coercion, request, expr.span);
         }
@@ -145,6 +150,7 @@ impl<'a> Checker<'a> {
         };
         if request == Request::Unasked
             || self.types().has_inferred_sets(coercion.to)
+            || coercion.step == Step::ToTop && self.is_among_sets(coercion.from, coercion.to)
             || request == Request::Written && no_function_can
         {
             return;
@@ -173,7 +179,7 @@ impl<'a> Checker<'a> {
     pub(super) fn promote(&mut self, expr: Expr<'a>) -> Expr<'a> {
         match self.bound_of(expr.ty) {
             Ty::TOP => expr,
-            _ if self.types().is_set(expr.ty) => self.as_ordinary(expr),
+            _ if self.types().is_set(expr.ty) => self.as_inspectable(expr),
             bound => self.coerce(expr, bound),
         }
     }

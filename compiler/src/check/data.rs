@@ -98,7 +98,8 @@ impl<'a> Checker<'a> {
         let expected = if let Some(TypeKind::List(item)) = self.expected_kind(expect) { Some(item) } else { None };
         let for_items = expect.part(expected);
         let items: Vec<_> = items.iter().map(|item| self.expr(item, for_items)).collect();
-        let mut found: Vec<Ty> = items.iter().map(|item| item.ty).collect();
+        let mut found: Vec<Ty> =
+            items.iter().map(|item| if expected.is_some() { item.ty } else { self.faithful_type(item.ty) }).collect();
         let rest = rest.map(|rest| self.expr(rest, expect.part(expected.and(expect.ty()))));
         if let Some(rest) = rest {
             match self.types().kind(self.bound_of(rest.ty)) {

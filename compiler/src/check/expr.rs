@@ -15,7 +15,7 @@ impl<'a> Checker<'a> {
             return error_expr(expr.span);
         }
         // An expected `Top` never reaches inward: the value keeps the type that it has by itself.
-        let inward = if expect.ty() == Some(Ty::TOP) { Expect::Nothing } else { expect };
+        let inward = if expect.ty() == Some(Ty::TOP) { Expect::Nothing } else { self.expected_member(expr, expect) };
         let found = deeper(|| self.form(expr, inward));
         if self.types().count() - self.earlier_types > MAX_NEW_TYPES {
             let error = Diagnostic::error(expr.span, "the types have grown too large by here")
@@ -103,6 +103,10 @@ impl<'a> Checker<'a> {
     fn cast(&mut self, operand: &ast::Expr<'a>, ty: &ast::Type<'a>, span: Span) -> Expr<'a> {
         let target = self.annotation(ty);
         let operand = self.cast_operand(operand, target);
+        // A number is cast from its own type, which is an ordinary one.
+        let is_narrowed =
+            target.as_number().is_some() && self.types().is_set(operand.ty) && !self.can_leave(operand.ty, target);
+        let operand = if is_narrowed { self.as_ordinary(operand) } else { operand };
         let is_crossing = operand.ty != Ty::TOP && self.types().has_sets(operand.ty) || self.types().has_sets(target);
         if is_crossing || self.is_subtype(operand.ty, target) {
             return self.coerce_as_written(operand, target, span);

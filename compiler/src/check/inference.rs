@@ -6,7 +6,7 @@ use super::{Checker, Expect};
 use crate::core::Expr;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Name};
-use crate::types::{ParamId, Ty, TypeKind, lookup};
+use crate::types::{ParamId, SetForm, Ty, TypeKind, lookup};
 use rustc_hash::FxHashSet;
 use subtl_runtime::{NumberType, Span};
 
@@ -101,12 +101,17 @@ impl<'a> Checker<'a> {
                 .checked
                 .unwrap_or_else(|| self.expr(argument.syntax, self.expectation(&inference, argument.param, false)));
             let has_form = !matches!(self.types().kind(argument.param), TypeKind::Param(_) | TypeKind::Set(..));
-            let checked =
-                if has_form && self.types().has_params(argument.param) { self.as_ordinary(checked) } else { checked };
-            self.relate(&mut inference, argument.param, checked.ty, Relation::Above);
+            // No other value could be stored beside the result of one particular call.
+            let is_stored = self.types().has_inferred_sets(checked.ty)
+                && self.unknown(&inference, argument.param).is_some_and(|unknown| unknown.is_stored);
+            let is_opened = has_form && self.types().has_params(argument.param) || is_stored;
+            let checked = if is_opened { self.as_ordinary(checked) } else { checked };
+            let known = self.as_type_argument(&inference, argument.param, checked.ty);
+            self.relate(&mut inference, argument.param, known, Relation::Above);
             argument.checked = Some(checked);
         }
         self.reread_literals(&mut inference, &mut arguments);
+        self.relate_path_functions(&mut inference, &arguments);
         self.settle_functions(&mut inference, &mut arguments, &functions);
 
         let solution = self.solve(&inference);
@@ -211,6 +216,33 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn unknown<'i>(&self, inference: &'i Inference<'a>, ty: Ty) -> Option<&'i Unknown> {
+        let index = inference.params.iter().position(|&param| self.types().kind(ty) == TypeKind::Param(param))?;
+        Some(&inference.unknowns[index])
+    }
+
+    /// Generic code holds a path function's result at an ordinary type, unless a relational one is expected.
+    fn as_type_argument(&self, inference: &Inference<'a>, open: Ty, known: Ty) -> Ty {
+        let wants_no_set = |unknown: &Unknown| !unknown.upper.iter().any(|&upper| self.types().has_sets(upper));
+        if self.unknown(inference, open).is_some_and(wants_no_set) { self.faithful_type(known) } else { known }
+    }
+
+    /// A path function has no arrow of its own, so its result is worked out from what the other arguments say it is given.
+    fn relate_path_functions(&self, inference: &mut Inference<'a>, arguments: &[Argument<'_, 'a>]) {
+        for argument in arguments {
+            if let Some(function) = argument.checked.filter(|checked| self.types().is_set(checked.ty))
+                && let TypeKind::Arrow(_, result) = self.types().kind(argument.param)
+                && let (hint, true) = self.function_hint(inference, argument.param)
+                && let TypeKind::Arrow(takes, wanted) = self.types().kind(hint)
+            {
+                // What is expected of the result is known to be wanted, where anything else is a guess.
+                let gives =
+                    if self.types().has_error(wanted) { self.guessed_result(function.ty, takes) } else { wanted };
+                self.relate(inference, result, gives, Relation::Above);
+            }
+        }
+    }
+
     /// Checks the arguments that wait for their parameters' types, until their results widen nothing more.
     fn settle_functions(
         &mut self,
@@ -265,6 +297,7 @@ impl<'a> Checker<'a> {
                     (TypeKind::Arrow(_, result), TypeKind::Arrow(takes, gives), TypeKind::Arrow(given, _))
                         if takes == given =>
                     {
+                        let gives = self.as_type_argument(inference, result, gives);
                         self.relate(inference, result, gives, Relation::Above);
                     }
                     _ => self.relate(inference, argument.param, checked.ty, Relation::Above),
@@ -390,6 +423,18 @@ impl<'a> Checker<'a> {
                 (Ref(open), Ref(known)) | (Array(open), Array(known)) => pending.push((open, known, Relation::Same)),
                 (List(open), List(known)) | (Ref(open) | Source(open), Ref(known) | Source(known)) => {
                     pending.push((open, known, relation))
+                }
+                (Set(form, opens), Set(other, knowns)) if form == other && opens.len() == knowns.len() => {
+                    pending.extend(opens.iter().zip(knowns).map(|(&open, &known)| (open, known, relation)))
+                }
+                (Set(form, parts), _) if relation == Relation::Above => {
+                    let holders = match form {
+                        SetForm::Union | SetForm::Intersection => parts,
+                        SetForm::Difference => &parts[..1],
+                        SetForm::Exists(_) => &parts[parts.len() - 1..],
+                        _ => &[],
+                    };
+                    pending.extend(holders.iter().map(|&part| (part, known, relation)))
                 }
                 (Ref(open) | Sink(open), Ref(known) | Sink(known)) => pending.push((open, known, relation.flipped())),
                 _ => {}

@@ -91,12 +91,14 @@ impl<'a> Checker<'a> {
         let index = self.modules.len();
         (self.earlier_types, self.has_given_up) = (self.types().count(), false);
         self.open_module(module);
-        let (first_item, mut next_path) = (self.items.len(), self.paths.len());
+        let (first_item, first_path) = (self.items.len(), self.paths.len());
         self.at_top_level(index, 0, |checker| checker.declare_items(module.body.statements));
         if index == 0 {
             return;
         }
-        let mut next_item = first_item;
+        // An annotation is a lemma for every call, above it or below.
+        (first_path..self.paths.len()).for_each(|path| self.check_path_annotation(path));
+        let (mut next_item, mut next_path) = (first_item, first_path);
         for (position, statement) in module.body.statements.iter().enumerate() {
             match statement {
                 ast::Statement::Let(_) => {
@@ -112,7 +114,7 @@ impl<'a> Checker<'a> {
                     next_item += 1;
                 }
                 ast::Statement::Path(_) => {
-                    self.at_top_level(index, position, |checker| checker.check_path_annotation(next_path));
+                    self.check_path(next_path);
                     next_path += 1;
                 }
                 _ if self.has_written_refinements || matches!(statement, ast::Statement::Qualifier(_)) => {
@@ -210,7 +212,15 @@ impl<'a> Checker<'a> {
                 ast::Statement::Path(ast) => {
                     self.declare_value(ast.name, position, Binding::Path(self.paths.len()));
                     let (id, function) = (self.subtyping.paths.reserve(), self.reserve_function());
-                    self.paths.push(PathItem { ast, module, position, id, function, is_started: false });
+                    self.paths.push(PathItem {
+                        ast,
+                        module,
+                        position,
+                        id,
+                        function,
+                        is_started: false,
+                        annotation: ast.ty,
+                    });
                 }
                 ast::Statement::Expr(_) | ast::Statement::Import(_) | ast::Statement::Qualifier(_) => {}
             }

@@ -9,7 +9,7 @@ use crate::core::{
 use crate::diagnostic::Diagnostic;
 use crate::relational::{self, Call, Clause, PathFunction, Reading, Template};
 use crate::syntax::ast::{self, BinaryOp, Literal, Name, UnaryOp};
-use crate::types::{PathId, SetForm, Ty};
+use crate::types::{PathId, SetForm, Ty, TypeKind};
 use std::collections::BTreeSet;
 use subtl_runtime::Span;
 use subtl_runtime::stack::deeper;
@@ -22,6 +22,8 @@ pub(super) struct PathItem<'a> {
     pub id: PathId,
     pub function: FunctionId,
     pub is_started: bool,
+    /// Until its proof is begun.
+    pub annotation: Option<ast::Type<'a>>,
 }
 
 /// A value in a path: its code, and what the prover knows of it.
@@ -36,7 +38,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn check_path(&mut self, item: usize) {
-        let PathItem { ast, module, position, id, function, is_started: false } = self.paths[item] else { return };
+        let PathItem { ast, module, position, id, function, is_started: false, .. } = self.paths[item] else { return };
         self.paths[item].is_started = true;
         let lambda = self.at_top_level(module, position, |checker| {
             checker.path_lambda(id, Some(ast.name.text), ast.paths, ast.span)
@@ -45,9 +47,23 @@ impl<'a> Checker<'a> {
             Some(core::Function { name: ast.name.text, generics: &[], lambda, in_prelude: false });
     }
 
+    /// Those of the functions that it calls come first, since its proof may need them.
     pub(super) fn check_path_annotation(&mut self, item: usize) {
+        let PathItem { module, position, id, .. } = self.paths[item];
+        let Some(written) = self.paths[item].annotation.take() else { return };
+        self.check_path(item);
+        let callees = self.subtyping.paths.reached_from(id);
+        for other in 0..self.paths.len() {
+            if callees.contains(&self.paths[other].id) {
+                deeper(|| self.check_path_annotation(other));
+            }
+        }
+        self.at_top_level(module, position, |checker| checker.prove_annotation(item, written));
+    }
+
+    fn prove_annotation(&mut self, item: usize, written: ast::Type<'a>) {
         let PathItem { ast, id, .. } = self.paths[item];
-        let (own, Some(written)) = (self.path_value(item, ast.name.span).ty, ast.ty) else { return };
+        let own = self.types().set(SetForm::Code(id), &[]);
         let ty = self.annotation(&written);
         self.forbid_refinements(&written, "a path function cannot open a number");
         let verdict =
@@ -62,7 +78,8 @@ impl<'a> Checker<'a> {
                 self.report(Diagnostic::error(written.span, message).note(objection));
             }
             (None, Some(function)) => {
-                self.subtyping.paths.define(id, PathFunction { proved_type: Some(ty), ..(*function).clone() })
+                self.subtyping.paths.define(id, PathFunction { proved_type: Some(ty), ..(*function).clone() });
+                self.subtyping.paths.annotate(ast.span, ty);
             }
             _ => {}
         }
@@ -72,13 +89,14 @@ impl<'a> Checker<'a> {
         let id = self.subtyping.paths.reserve();
         let lambda = self.path_lambda(id, None, arms, span);
         let closure = Expr { kind: ExprKind::Closure(lambda), ty: self.types().arrow(Ty::TOP, Ty::TOP), span };
-        (self.prim(Prim::PathValue, &[closure], self.types().set(SetForm::Code(id), &[]), span), id)
+        let generics = Vec::from_iter(self.cx.type_params.iter().map(|param| param.1));
+        (self.prim(Prim::PathValue, &[closure], self.types().set(SetForm::Code(id), &generics), span), id)
     }
 
     fn path_lambda(&mut self, id: PathId, name: Option<&'a str>, arms: &[ast::Arm<'a>], span: Span) -> &'a Lambda<'a> {
         let frame = std::mem::take(&mut self.cx.frame);
         let (param, argument) = self.path_variable("argument", span);
-        let body = self.paths_over(id, name, argument, arms, span);
+        let body = self.paths_over(id, PathFunction { name, ..PathFunction::default() }, argument, arms, span);
         self.cx.frame = frame;
         let text =
             arms.first().zip(arms.last()).map_or(Span::NONE, |(first, last)| first.pattern.span.to(last.body.span));
@@ -90,7 +108,7 @@ impl<'a> Checker<'a> {
     fn paths_over(
         &mut self,
         id: PathId,
-        name: Option<&'a str>,
+        heading: PathFunction<'a>,
         subject: Expr<'a>,
         arms: &[ast::Arm<'a>],
         span: Span,
@@ -115,7 +133,11 @@ impl<'a> Checker<'a> {
                 clauses.push(clause);
             }
         }
-        let mut function = PathFunction { name, clauses, ..PathFunction::default() };
+        let generics = self.cx.type_params.iter().filter_map(|&(_, ty)| match self.types().kind(ty) {
+            TypeKind::Param(param) => Some(param),
+            _ => None,
+        });
+        let mut function = PathFunction { generics: generics.collect(), clauses, ..heading };
         let mut mentioned = BTreeSet::new();
         function.walk(&mut |template| match template {
             Template::Variable(variable) => _ = mentioned.insert(*variable),
@@ -244,11 +266,13 @@ impl<'a> Checker<'a> {
     fn embedded(&mut self, expr: &ast::Expr<'a>, clause: &mut Clause<'a>) -> Both<'a> {
         let first_error = self.cx.diagnostics.len();
         let value = self.expr(expr, Expect::Nothing);
+        let hint = match expr.kind {
+            ast::ExprKind::Field(..) => "in a path, take a tuple apart with a pattern, as in `let (a, b) = pair;`",
+            ast::ExprKind::Record(..) => "a path cannot copy a record with `..`; name each field",
+            _ => "a path function opens only tags, tuples, records and booleans; pass other values to an ordinary `fn`",
+        };
         for error in self.cx.diagnostics[first_error..].iter_mut().filter(|error| error.message.contains("`Top`")) {
-            error.hints = vec![
-                "a path function opens only tags, tuples, records and booleans; pass other values to an ordinary `fn`"
-                    .into(),
-            ];
+            error.hints = vec![hint.into()];
         }
         let variable = self.path_temporary();
         // An error would otherwise echo in every call.
@@ -310,7 +334,9 @@ impl<'a> Checker<'a> {
     ) -> Both<'a> {
         let (value, argument) = deeper(|| self.path_expr(subject, clause));
         let (id, (pattern, variable)) = (self.subtyping.paths.reserve(), self.path_variable("subject", span));
-        let body = deeper(|| self.paths_over(id, None, variable, arms, span));
+        let body = deeper(|| {
+            self.paths_over(id, PathFunction { is_match: true, ..PathFunction::default() }, variable, arms, span)
+        });
         let kind =
             ExprKind::Block(self.slice(&[Statement::Let(self.alloc(pattern), self.alloc(value))]), self.alloc(body));
         (Expr { kind, ty: Ty::TOP, span }, self.path_call(Template::Function(id), argument, clause))

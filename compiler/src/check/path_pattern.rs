@@ -8,6 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::relational::Template;
 use crate::syntax::ast::{self, Literal};
 use crate::types::Ty;
+use std::collections::BTreeSet;
 use subtl_runtime::stack::deeper;
 
 /// Each choice among a pattern's alternatives is a path of its own.
@@ -22,6 +23,11 @@ impl<'a> Checker<'a> {
     pub(super) fn path_alternatives(&mut self, pattern: &ast::Pattern<'a>) -> Vec<ast::Pattern<'a>> {
         self.report_repeated(bound_names(pattern).into_iter());
         let all = self.without_alternatives(pattern);
+        let sorted_names = |pattern| BTreeSet::from_iter(bound_names(pattern).into_iter().map(|name| name.text));
+        if all.iter().any(|other| sorted_names(other) != sorted_names(&all[0])) {
+            self.report(Diagnostic::error(pattern.span, "every alternative must bind the same variables"));
+            return all[..1].to_vec();
+        }
         if all.len() <= MAX_ALTERNATIVES {
             return all;
         }

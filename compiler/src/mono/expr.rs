@@ -100,6 +100,10 @@ impl<'a> Mono<'_, 'a> {
             Prim::Downcast if ty == Ty::TOP => return self.unconverted(&operands[0], false),
             Prim::Narrow => return self.prim(Prim::NumberCast, operands, ty, span),
             Prim::Ascribe(_) => return self.unconverted(&operands[0], false),
+            Prim::Downcast if self.types().has_sets(ty) => {
+                let error = Diagnostic::error(span, format!("cannot cast from `Top` to `{}`", self.types().show(ty)));
+                self.report_in_instance(error.note("a relational type is proved, and never checked at run time"));
+            }
             Prim::Downcast => _ = self.made.casts.targets.insert(ty),
             Prim::Equal | Prim::NotEqual if self.types().has_params(operands[0].ty) => {
                 self.check_comparable(operands[0].ty, span);

@@ -48,7 +48,10 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
     /// `start` is all that comes before the parameters.
     pub(super) fn lambda(&mut self, start: &str, lambda: &Lambda<'a>) -> Doc<'d> {
         if super::path::is_path(lambda) {
-            return self.paths(start, &lambda.body);
+            // Other proofs may rest on it.
+            let annotation = self.program.subtyping.paths.annotation(lambda.span);
+            let start = annotation.map_or(start.to_owned(), |ty| format!("{start}: {}", self.ty(ty)));
+            return self.paths(&start, &lambda.body);
         }
         let mark = self.names.mark();
         let outer = std::mem::take(&mut self.loops);

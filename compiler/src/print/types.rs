@@ -151,7 +151,9 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         });
         self.types.open.remove(&ty);
         let has_parts = !self.program.types().kind(ty).parts().is_empty();
-        if text.text.len() > MAX_UNNAMED
+        // Each spelling of a quantifier would be a type of its own.
+        let is_quantified = self.program.types().kind(ty).as_quantifier().is_some();
+        if (text.text.len() > MAX_UNNAMED || is_quantified)
             && has_parts
             && self.program.types().free_variables(ty).is_empty()
             && !self.types.named.contains(&ty)
@@ -304,6 +306,7 @@ fn word(types: &Types<'_>, ty: Ty) -> String {
         (_, TypeKind::Record(_)) => "record",
         (_, TypeKind::Variant(_)) => "variant",
         (_, TypeKind::Arrow(..)) => "fn",
+        (_, TypeKind::Set(..)) => "set",
         (_, TypeKind::List(_)) => "list",
         (_, TypeKind::Ref(_)) => "ref",
         (_, TypeKind::Source(_)) => "source",

@@ -13,8 +13,10 @@ use subtl_runtime::stack::deeper;
 const VALUE_NAMES: [&str; 8] = ["a", "b", "c", "d", "e", "f", "g", "h"];
 /// Functions that make functions are described to this depth.
 const MAX_NESTING: usize = 4;
+/// A larger result is described by the call that gives it.
+const MAX_EVALUATED_SIZE: usize = 200;
 
-/// The same type, in forms that an annotation can spell. What is too large for that is `Top`.
+/// The same type, in forms that an annotation can spell. What is too large or too tangled for that is `Top`.
 pub fn spelt_out(subtyping: &Subtyping<'_>, ty: Ty) -> Ty {
     let types = &subtyping.types;
     if !types.has_inferred_sets(ty) {
@@ -28,10 +30,12 @@ pub fn spelt_out(subtyping: &Subtyping<'_>, ty: Ty) -> Ty {
             draft: Draft::new(types),
             relations: FxHashMap::default(),
             names: FxHashMap::default(),
+            exclusions: Vec::new(),
             nesting: 0,
         };
         let described = describer.values_of(part);
-        Some(if describer.prover.fuel == 0 { Ty::TOP } else { describer.draft.finish()(described) })
+        let finished = (describer.prover.fuel > 0).then(|| describer.draft.finish()(described));
+        Some(finished.filter(|&ty| !types.has_negative_recursion(ty)).unwrap_or(Ty::TOP))
     })
 }
 
@@ -41,6 +45,9 @@ struct Describer<'p, 'a> {
     relations: FxHashMap<PathId, Ty>,
     /// What each variable in scope is written as.
     names: FxHashMap<u32, Ty>,
+    /// What the case in hand says that its argument's records are not. A constraint would say it of every record with
+    /// those fields.
+    exclusions: Vec<Claim<'a>>,
     nesting: usize,
 }
 
@@ -55,9 +62,20 @@ impl<'a> Describer<'_, 'a> {
     fn values_of(&mut self, ty: Ty) -> Ty {
         let value = self.prover.variable();
         let state = State::new(value.clone(), vec![Claim::In(value, self.prover.closed(ty, Reading::Exact))]);
+        let state = self.evaluated(&state).unwrap_or(state);
         let members =
             self.leaves(vec![state]).into_iter().map(|leaf| self.exists(&leaf, leaf.subject.clone())).collect();
         self.combined(SetForm::Union, members, Ty::BOT)
+    }
+
+    /// The same case with no call left, if evaluation alone gets there.
+    fn evaluated(&mut self, state: &State<'a>) -> Option<State<'a>> {
+        self.prover.is_describing = false;
+        let (outcome, _) = self.prover.rationed(self.prover.fuel / 2, |prover| prover.propagate(state.clone()));
+        self.prover.is_describing = true;
+        outcome.ok().filter(|state| {
+            state.subject.size() <= MAX_EVALUATED_SIZE && state.claims().all(|claim| claim.call().is_none())
+        })
     }
 
     fn leaves(&mut self, states: Vec<State<'a>>) -> Vec<State<'a>> {
@@ -125,16 +143,9 @@ impl<'a> Describer<'_, 'a> {
     }
 
     fn uses_ordinary_code(&self, id: PathId) -> bool {
-        let (mut seen, mut pending) = (vec![id], vec![id]);
-        while let Some(function) = pending.pop().and_then(|id| self.prover.subtyping.paths.get(id)) {
-            if function.clauses.iter().any(|clause| !clause.ordinary.is_empty()) {
-                return true;
-            }
-            let new: Vec<_> = function.functions().into_iter().filter(|other| !seen.contains(other)).collect();
-            seen.extend(&new);
-            pending.extend(new);
-        }
-        false
+        let paths = &self.prover.subtyping.paths;
+        let mut functions = paths.reached_from(id).into_iter().chain([id]).filter_map(|id| paths.get(id));
+        functions.any(|function| function.clauses.iter().any(|clause| !clause.ordinary.is_empty()))
     }
 
     fn exists(&mut self, leaf: &State<'a>, value: Term<'a>) -> Ty {
@@ -143,7 +154,7 @@ impl<'a> Describer<'_, 'a> {
         if bound.len() == 1 { terms[0] } else { self.set(SetForm::Exists(count), &bound) }
     }
 
-    /// The pairs of argument and result.
+    /// The pairs of argument and result, after what the function captured.
     fn relation(&mut self, id: PathId) -> Ty {
         if let Some(&known) = self.relations.get(&id) {
             return known;
@@ -151,20 +162,23 @@ impl<'a> Describer<'_, 'a> {
         let node = self.draft.reserve();
         self.relations.insert(id, node);
         let outer = std::mem::take(&mut self.names);
-        let arms: Vec<_> = self
-            .runs(&Term::function(id, Vec::new()))
-            .iter()
-            .map(|run| deeper(|| self.exists(run, Term::new(Head::Tuple(2), run.subject.parts()[..2].to_vec()))))
-            .collect();
+        let captured = self.prover.subtyping.paths.get(id).map_or(0, |function| function.captures.len());
+        let function = Term::function(id, (0..captured).map(|_| self.prover.variable()).collect());
+        let row = |run: &State<'a>| row_of(&run.subject.parts()[2], &run.subject.parts()[0], &run.subject.parts()[1]);
+        let arms: Vec<_> = self.runs(&function).iter().map(|run| deeper(|| self.exists(run, row(run)))).collect();
         self.names = outer;
         let arms = if arms.is_empty() { vec![Ty::BOT] } else { arms };
         self.draft.define(node, TypeKind::Set(SetForm::Union, self.prover.types().arena.alloc_slice_copy(&arms)));
         node
     }
 
-    /// A variable that stands in one place only is written as the set of its values.
+    /// A variable that stands in one place only is written as the set of its values, but not in a constraint, which
+    /// would then have to hold of them all.
     fn case(&mut self, state: &State<'a>, terms: &[Term<'a>]) -> Case {
-        let (claims, outer) = (self.without_ordinary_calls(state), self.names.clone());
+        let (mut claims, outer) = (self.without_ordinary_calls(state), self.names.clone());
+        let is_exclusion = |claim: &mut Claim<'a>| matches!(claim, Claim::NotIn(term, _) if term.head() == Some(Head::Record) && holds(&terms[0], term));
+        let mark = self.exclusions.len();
+        self.exclusions.extend(claims.extract_if(.., is_exclusion));
         let subject = |claim: &Claim<'a>| match claim {
             Claim::In(term, _) | Claim::NotIn(term, _) => {
                 unknown_in(term).filter(|variable| !outer.contains_key(variable))
@@ -173,7 +187,7 @@ impl<'a> Describer<'_, 'a> {
         };
         let mut places = Vec::new();
         let others = claims.iter().filter(|claim| subject(claim).is_none()).flat_map(Claim::terms);
-        terms.iter().chain(others).for_each(|term| places_in(term, &mut places));
+        terms.iter().chain(others.clone()).chain(others).for_each(|term| places_in(term, &mut places));
         let (mut bound, mut constraints) = (Vec::new(), Vec::new());
         let is_name = |ty: &&Ty| matches!(self.draft.kind(**ty), TypeKind::Set(SetForm::Variable(_), _));
         let named = outer.values().filter(is_name).collect::<rustc_hash::FxHashSet<_>>().len();
@@ -194,6 +208,7 @@ impl<'a> Describer<'_, 'a> {
         }
         let (count, terms) = (bound.len(), terms.iter().map(|term| self.ty(term)).collect());
         self.names = outer;
+        self.exclusions.truncate(mark);
         bound.extend(constraints.as_flattened());
         Case { bound, count, terms }
     }
@@ -235,16 +250,13 @@ impl<'a> Describer<'_, 'a> {
     fn constraint(&mut self, claim: &Claim<'a>) -> Option<[Ty; 2]> {
         Some(match claim {
             Claim::In(term, _) | Claim::NotIn(term, _) => [self.ty(term), self.restricted(Ty::TOP, claim)],
-            Claim::Gives(function, argument, result) => {
-                let ends = [self.ty(argument), self.ty(result)];
-                match function.code() {
-                    Some((id, _)) => [
-                        self.draft.make(TypeKind::Tuple(self.prover.types().arena.alloc_slice_copy(&ends))),
-                        self.relation(id),
-                    ],
-                    None => [self.ty(function), self.draft.make(TypeKind::Arrow(ends[0], ends[1]))],
+            Claim::Gives(function, argument, result) => match function.code() {
+                Some((id, _)) => [self.ty(&row_of(function, argument, result)), self.relation(id)],
+                None => {
+                    let arrow = TypeKind::Arrow(self.ty(argument), self.ty(result));
+                    [self.ty(function), self.draft.make(arrow)]
                 }
-            }
+            },
             _ => return None,
         })
     }
@@ -287,7 +299,9 @@ impl<'a> Describer<'_, 'a> {
                 TypeKind::Tuple(arena.alloc_slice_copy(&Vec::from_iter(term.parts().iter().map(|part| self.ty(part)))))
             }
         });
-        self.draft.make(kind)
+        let (whole, own) =
+            (self.draft.make(kind), self.exclusions.iter().filter(|claim| claim.subject() == Some(term)));
+        Vec::from_iter(own.cloned()).iter().fold(whole, |values, claim| self.restricted(values, claim))
     }
 
     fn new_name(&self, index: usize) -> Ty {
@@ -305,6 +319,17 @@ impl<'a> Describer<'_, 'a> {
         parts.retain(|&part| seen.insert(part));
         if parts.len() > 1 { self.set(form, &parts) } else { parts.pop().unwrap_or(none) }
     }
+}
+
+/// One call, as a member of its function's relation.
+fn row_of<'a>(function: &Term<'a>, argument: &Term<'a>, result: &Term<'a>) -> Term<'a> {
+    let captures = function.code().map_or(&[][..], |code| code.1);
+    let parts = Vec::from_iter(captures.iter().chain([argument, result]).cloned());
+    Term::new(Head::Tuple(parts.len()), parts)
+}
+
+fn holds<'a>(whole: &Term<'a>, part: &Term<'a>) -> bool {
+    whole == part || deeper(|| whole.parts().iter().any(|inner| holds(inner, part)))
 }
 
 /// The variable that says which value a term is, if nothing else of it can be written.

@@ -1,8 +1,10 @@
 //! Path functions as the prover sees them: each path is a clause of the relation between argument and result.
 
-use crate::types::{PathId, SetForm, Ty, Types};
+use crate::types::{ParamId, PathId, SetForm, Ty, Types};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
+use subtl_runtime::Span;
 use subtl_runtime::stack::deeper;
 
 /// A pattern or a value, over the variables of the outermost function around it.
@@ -42,7 +44,10 @@ pub struct Clause<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct PathFunction<'a> {
     pub name: Option<&'a str>,
+    pub is_match: bool,
     pub captures: Vec<usize>,
+    /// The type parameters of the ordinary functions around it.
+    pub generics: Vec<ParamId>,
     pub clauses: Vec<Clause<'a>>,
     /// Its annotation, once that is proved.
     pub proved_type: Option<Ty>,
@@ -50,20 +55,67 @@ pub struct PathFunction<'a> {
 
 /// A function has no entry until its body has been read, and nothing can be proved of it till then.
 #[derive(Default)]
-pub struct Paths<'a>(RefCell<Vec<Option<Rc<PathFunction<'a>>>>>);
+pub struct Paths<'a> {
+    functions: RefCell<Vec<Option<Rc<PathFunction<'a>>>>>,
+    instances: RefCell<FxHashMap<(PathId, &'a [Ty]), PathId>>,
+    /// Each proved annotation, by the span of its function.
+    annotations: RefCell<FxHashMap<Span, Ty>>,
+}
 
 impl<'a> Paths<'a> {
     pub fn reserve(&self) -> PathId {
-        self.0.borrow_mut().push(None);
-        PathId::new(self.0.borrow().len() - 1)
+        self.functions.borrow_mut().push(None);
+        PathId::new(self.functions.borrow().len() - 1)
     }
 
     pub fn define(&self, id: PathId, function: PathFunction<'a>) {
-        self.0.borrow_mut()[id.index()] = Some(Rc::new(function));
+        self.functions.borrow_mut()[id.index()] = Some(Rc::new(function));
     }
 
     pub fn get(&self, id: PathId) -> Option<Rc<PathFunction<'a>>> {
-        self.0.borrow()[id.index()].clone()
+        self.functions.borrow()[id.index()].clone()
+    }
+
+    pub fn annotate(&self, function: Span, ty: Ty) {
+        self.annotations.borrow_mut().insert(function, ty);
+    }
+
+    pub fn annotation(&self, function: Span) -> Option<Ty> {
+        self.annotations.borrow().get(&function).copied()
+    }
+
+    /// The functions that its text mentions, directly or not.
+    pub fn reached_from(&self, id: PathId) -> FxHashSet<PathId> {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![id]);
+        while let Some(function) = pending.pop() {
+            let mentioned = self.get(function).map(|function| function.functions()).unwrap_or_default();
+            pending.extend(mentioned.into_iter().filter(|&other| seen.insert(other)));
+        }
+        seen
+    }
+
+    /// The function as it is where the generic code around it has these type arguments.
+    pub(super) fn instance(&self, types: &Types<'a>, id: PathId, arguments: &'a [Ty]) -> PathId {
+        let Some(function) = self.get(id).filter(|_| !arguments.is_empty()) else { return id };
+        let known = self.instances.borrow().get(&(id, arguments)).copied();
+        known.unwrap_or_else(|| {
+            let pairs = Vec::from_iter(function.generics.iter().copied().zip(arguments.iter().copied()));
+            let copy = self.substituted(types, id, &pairs);
+            *self.instances.borrow_mut().entry((id, arguments)).or_insert(copy)
+        })
+    }
+
+    fn substituted(&self, types: &Types<'a>, id: PathId, arguments: &[(ParamId, Ty)]) -> PathId {
+        let Some(function) = self.get(id).filter(|function| !function.generics.is_empty()) else { return id };
+        let (copy, mut function) = (self.reserve(), (*function).clone());
+        for Clause { ordinary, calls, result, .. } in &mut function.clauses {
+            ordinary.iter_mut().for_each(|value| value.1 = types.substitute(value.1, arguments));
+            for template in calls.iter_mut().flat_map(|call| [&mut call.function, &mut call.argument]).chain([result]) {
+                template.replace_functions(&|inner| self.substituted(types, inner, arguments));
+            }
+        }
+        self.define(copy, function);
+        copy
     }
 }
 
@@ -75,6 +127,16 @@ impl<'a> Template<'a> {
             Template::Tag(_, payload) | Template::Named(_, payload) => payload.walk(visit),
             Template::Tuple(parts) => parts.iter().for_each(|part| part.walk(visit)),
             Template::Record(fields) => fields.iter().for_each(|field| field.1.walk(visit)),
+            _ => {}
+        });
+    }
+
+    fn replace_functions(&mut self, replace: &impl Fn(PathId) -> PathId) {
+        deeper(|| match self {
+            Template::Function(id) => *id = replace(*id),
+            Template::Tag(_, payload) => payload.replace_functions(replace),
+            Template::Tuple(parts) => parts.iter_mut().for_each(|part| part.replace_functions(replace)),
+            Template::Record(fields) => fields.iter_mut().for_each(|field| field.1.replace_functions(replace)),
             _ => {}
         });
     }
@@ -100,6 +162,11 @@ impl<'a> PathFunction<'a> {
             let in_calls = calls.iter().flat_map(|call| [&call.function, &call.argument]);
             in_calls.chain([pattern, result]).for_each(|template| template.walk(visit));
         }
+    }
+
+    /// Whether it is an `if`, or a `match` like one.
+    pub(super) fn is_conditional(&self) -> bool {
+        self.is_match && self.clauses.iter().all(|clause| matches!(clause.pattern, Template::Bool(_)))
     }
 
     pub fn functions(&self) -> Vec<PathId> {

@@ -15,7 +15,8 @@ use subtl_runtime::stack::deeper;
 
 const MAX_LANDMARKS: usize = 4;
 const LEMMA_DEPTH: usize = 3;
-const LEMMA_STEPS: usize = 8000;
+const LEMMA_STEPS: usize = 20_000;
+const REFUTATION_STEPS: usize = 1000;
 const MAX_GUESSES: usize = 24;
 
 #[derive(Clone)]
@@ -40,16 +41,26 @@ impl<'a> Prover<'_, 'a> {
         let (mut inductive, negative): (Vec<_>, Vec<_>) = (0..state.literals.len())
             .filter(folded)
             .partition(|&index| !matches!(state.literals[index].claim, Claim::NotIn(..)));
-        // A call whose argument comes from another call is best left till later.
+        // A call whose argument comes from another call is best left till later, unless it only picks a branch.
+        let is_conditional = |function: &Term<'a>| {
+            function.code().and_then(|(id, _)| self.subtyping.paths.get(id)).is_some_and(|code| code.is_conditional())
+        };
         inductive.sort_by_key(|&index| match state.literals[index].claim.call() {
+            Some((function, _)) if is_conditional(function) => -1,
             Some((_, argument)) => {
-                usize::from(state.claims().any(
+                i8::from(state.claims().any(
                     |other| matches!(other, Claim::Gives(_, _, Term::Variable(result)) if argument.mentions(*result)),
                 )) * 2
             }
             None => 1,
         });
-        let attempts = [Self::by_annotation, Self::by_lemma, Self::by_induction, Self::by_general_induction];
+        let attempts = [
+            Self::by_annotation,
+            Self::by_lemma,
+            Self::by_induction,
+            Self::by_induction_in_bounds,
+            Self::by_general_induction,
+        ];
         let by_claims = attempts
             .into_iter()
             .find_map(|attempt| inductive.iter().find_map(|&index| attempt(self, state, index, hypotheses, depth)));
@@ -85,6 +96,24 @@ impl<'a> Prover<'_, 'a> {
         let heading =
             self.with_line(Proof::new(), |prover| format!("by induction on {}", prover.show_claim(&principal.claim)));
         self.prove_each(heading, cases, &hypotheses, depth)
+    }
+
+    /// The parts of a value of a type variable need not be of that type, so only its bounds are kept.
+    fn by_induction_in_bounds(
+        &mut self,
+        state: &State<'a>,
+        index: usize,
+        outer: &[Hypothesis<'a>],
+        depth: usize,
+    ) -> Option<Proof> {
+        let is_bounded = |literal: &Literal<'a>| {
+            matches!(&literal.claim, Claim::In(_, set) if self.is_unknown_set(set))
+                && !literal.applied.is_empty()
+                && !literal.is_spent
+        };
+        let mut general = state.literals.iter().any(is_bounded).then(|| state.clone())?;
+        general.literals.iter_mut().for_each(|literal| literal.is_spent |= is_bounded(literal));
+        self.by_induction(&general, index, outer, depth)
     }
 
     /// An accumulator changes from call to call, so it is replaced by any value of the types that it has.
@@ -196,6 +225,10 @@ impl<'a> Prover<'_, 'a> {
         let at = self.lemmas.len();
         self.lemmas.push((key, false));
         let state = State::new(Term::Variable(0), claims.cloned().collect());
+        // Most guesses are false, which a small value shows much sooner than a failed search.
+        if (1..=LEMMA_DEPTH).any(|unfoldings| self.counterexample(&state, unfoldings, REFUTATION_STEPS).is_some()) {
+            return None;
+        }
         let search = |prover: &mut Self| (1..=LEMMA_DEPTH).find_map(|depth| prover.prove(state.clone(), &[], depth));
         let (proof, _) = self.rationed(LEMMA_STEPS, search);
         self.lemmas[at].1 = proof.is_some();
@@ -332,7 +365,13 @@ fn connected<'a>(state: &State<'a>, index: usize) -> State<'a> {
 fn connected_to<'a>(state: &State<'a>, index: usize, keeps_spent: bool) -> State<'a> {
     let mut waiting = state.literals.clone();
     let mut taken = vec![waiting.remove(index)];
-    waiting.retain(|literal| keeps_spent || !literal.is_spent);
+    // What a `forall` says for one argument is of no more use once that call is spent.
+    let is_used_up = |literal: &Literal<'a>| {
+        let is_instance = matches!(&literal.claim, Claim::In(_, set) if !set.values.is_empty());
+        let mut users = state.literals.iter().filter(|other| other.claim.call().is_some());
+        literal.is_spent || is_instance && users.any(|call| call.is_spent && call.applied.contains(&literal.claim))
+    };
+    waiting.retain(|literal| keeps_spent || !is_used_up(literal));
     let (mut variables, mut next) = (FxHashSet::default(), 0);
     while next < taken.len() {
         variables.extend(taken[next..].iter().flat_map(|literal| literal.claim.variables()));

@@ -129,6 +129,21 @@ impl<'a> Claim<'a> {
         })
     }
 
+    /// Whether one of the two denies the other. What ordinary code holds is in the set, and what is in it can leave.
+    pub fn contradicts(&self, other: &Claim<'a>) -> bool {
+        match (self, other) {
+            (Claim::In(term, lower), Claim::NotIn(same, upper))
+            | (Claim::NotIn(same, upper), Claim::In(term, lower)) => {
+                lower.ty == upper.ty
+                    && (lower.reading == upper.reading
+                        || lower.reading == Reading::Entering
+                        || upper.reading == Reading::Leaving)
+                    && (term, &lower.values) == (same, &upper.values)
+            }
+            _ => false,
+        }
+    }
+
     /// The term whose form decides which of its cases holds.
     pub fn subject(&self) -> Option<&Term<'a>> {
         match self {
@@ -169,10 +184,16 @@ impl<'a> Prover<'_, 'a> {
     }
 }
 
-/// Whether its values pass through path functions unopened. One that has a type parameter could be any such type, so it
-/// is an unknown set.
-pub fn is_opaque(types: &crate::types::Types<'_>, ty: Ty) -> bool {
+pub fn is_container(kind: TypeKind<'_>) -> bool {
     use TypeKind::*;
-    matches!(types.kind(ty), Number(_) | String | Newtype(_) | List(_) | Ref(_) | Source(_) | Sink(_) | Array(_))
-        && !types.has_params(ty)
+    matches!(kind, List(_) | Ref(_) | Source(_) | Sink(_) | Array(_))
+}
+
+/// Whether its values pass through path functions unopened. One that has a type parameter or a variable could be any
+/// such type, so it is an unknown set.
+pub fn is_opaque(types: &crate::types::Types<'_>, ty: Ty) -> bool {
+    match types.kind(ty) {
+        TypeKind::Number(_) | TypeKind::String | TypeKind::Newtype(_) => true,
+        kind => is_container(kind) && !types.has_params(ty) && types.free_variables(ty).is_empty(),
+    }
 }

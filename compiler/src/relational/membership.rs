@@ -3,9 +3,9 @@
 
 use super::Prover;
 use super::literal::Claim::{self, Differ, Equal, In, NotIn};
-use super::literal::{Cases, Reading, Set, is_opaque};
+use super::literal::{Cases, Reading, Set, is_container, is_opaque};
 use super::term::{Head, Term};
-use crate::types::{Row, SetForm, Ty, TypeKind, lookup};
+use crate::types::{PathId, Row, SetForm, Ty, TypeKind, lookup};
 
 pub fn holds<'a>(truth: bool) -> Cases<'a> {
     if truth { vec![Vec::new()] } else { Vec::new() }
@@ -59,7 +59,7 @@ impl<'a> Prover<'_, 'a> {
             }
             TypeKind::Set(SetForm::Bool(truth), _) => vec![is(Term::new(Head::Bool(truth), Vec::new()))],
             TypeKind::Set(SetForm::Variable(_), _) => vec![is(set.value_of(set.ty)?.clone())],
-            TypeKind::Set(SetForm::Code(id), _) => vec![is(Term::function(id, Vec::new()))],
+            TypeKind::Set(SetForm::Code(id), arguments) => vec![is(self.code(id, arguments))],
             TypeKind::Set(SetForm::Result, &[callee, passed]) => {
                 let (function, argument) = (self.variable(), self.variable());
                 let known = [(&function, callee), (&argument, passed)]
@@ -69,6 +69,7 @@ impl<'a> Prover<'_, 'a> {
             TypeKind::Set(SetForm::Exists(_), _) => {
                 vec![self.with_unknown_witnesses(set, |body| In(term.clone(), body))?]
             }
+            kind if is_container(kind) && !self.may_be_container(term) => holds(false),
             _ if !is_opaque(self.types(), set.ty) => return None,
             _ if set.reading == Reading::Leaving => holds(self.converts(term, set.ty)?),
             _ => vec![is(Term::new(Head::Opaque(set.ty), vec![self.variable()]))],
@@ -113,7 +114,7 @@ impl<'a> Prover<'_, 'a> {
             }
             TypeKind::Set(SetForm::Bool(truth), _) => holds(term.head()? != Head::Bool(truth)),
             TypeKind::Set(SetForm::Variable(_), _) => vec![vec![Differ(term.clone(), set.value_of(set.ty)?.clone())]],
-            TypeKind::Set(SetForm::Code(id), _) => vec![vec![Differ(term.clone(), Term::function(id, Vec::new()))]],
+            TypeKind::Set(SetForm::Code(id), arguments) => vec![vec![Differ(term.clone(), self.code(id, arguments))]],
             TypeKind::Set(SetForm::Exists(_), _) => self.without_witness(term, set)?,
             TypeKind::Set(SetForm::Forall(_), _) if self.is_of_functions(set.ty) && term.head()? != Head::Function => {
                 holds(true)
@@ -121,10 +122,19 @@ impl<'a> Prover<'_, 'a> {
             TypeKind::Set(SetForm::Forall(_), _) => {
                 vec![self.with_unknown_witnesses(set, |body| NotIn(term.clone(), body))?]
             }
+            kind if is_container(kind) && !self.may_be_container(term) => holds(true),
             _ if !is_opaque(self.types(), set.ty) => return None,
             _ if set.reading == Reading::Leaving => holds(!self.converts(term, set.ty)?),
             _ => holds(term.head()? != Head::Opaque(set.ty)),
         })
+    }
+
+    fn code(&self, id: PathId, arguments: &'a [Ty]) -> Term<'a> {
+        Term::function(self.subtyping.paths.instance(self.types(), id, arguments), Vec::new())
+    }
+
+    fn may_be_container(&self, term: &Term<'a>) -> bool {
+        term.head().is_none_or(|head| matches!(head, Head::Opaque(ty) if is_container(self.types().kind(ty))))
     }
 
     /// A `forall` over arrows holds only functions, even if nothing meets its constraints.
@@ -141,7 +151,7 @@ impl<'a> Prover<'_, 'a> {
 
     fn converts(&self, term: &Term<'a>, to: Ty) -> Option<bool> {
         Some(match term.head()? {
-            Head::Opaque(from) => self.subtyping.is_subtype(self.scope, from, to),
+            Head::Opaque(from) => self.subtyping.is_subtype_once_erased(self.scope, from, to),
             Head::Bool(_) => self.subtyping.is_subtype(self.scope, Ty::BOOL, to),
             _ => false,
         })
@@ -177,19 +187,19 @@ impl<'a> Prover<'_, 'a> {
                 None => unknown,
             });
         }
-        claims.insert(0, Equal(term.clone(), self.record_of(slots)));
+        claims.insert(0, Equal(term.clone(), self.record_of(slots, set.reading != Reading::Entering)));
         claims
     }
 
-    /// A last part stands for the fields that the question does not involve, so that two records can still differ.
-    pub(super) fn record_of(&mut self, mut slots: Vec<Term<'a>>) -> Term<'a> {
-        slots.push(Term::new(Head::Opaque(Ty::UNIT), vec![self.variable()]));
+    /// A last slot stands for all the fields that the question does not involve.
+    pub(super) fn record_of(&mut self, mut slots: Vec<Term<'a>>, is_open: bool) -> Term<'a> {
+        slots.push(if is_open { self.variable() } else { Term::new(Head::Absent, Vec::new()) });
         Term::new(Head::Record, slots)
     }
 
     fn outside_record(&mut self, slots: &[Term<'a>], set: &Set<'a>, row: Row<'a>) -> Cases<'a> {
         let mut cases = Cases::new();
-        for (slot, name) in slots.iter().zip(self.fields.clone()) {
+        for (slot, name) in slots.iter().zip(self.fields.clone().into_iter().chain([""])) {
             let value = self.variable();
             let is_present = Equal(slot.clone(), Term::new(Head::Present, vec![value.clone()]));
             match lookup(row, name) {

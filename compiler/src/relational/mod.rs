@@ -20,7 +20,7 @@ mod term;
 pub use describe::spelt_out;
 pub use function::{Call, Clause, PathFunction, Paths, Template};
 pub use literal::Reading;
-pub use shape::{ordinary_type, single_type};
+pub use shape::{ordinary_type, single_type, without_absent_tags};
 
 use crate::subtype::{ScopeId, Subtyping};
 use crate::types::{PathId, SetForm, Ty, TypeKind, Types};
@@ -126,7 +126,7 @@ struct Prover<'p, 'a> {
     variables: u32,
     fuel: usize,
     explains: bool,
-    /// For describing a type: only named functions count as recursive, and no case is split but a function's paths.
+    /// For describing a type: no `match` counts as recursive, and no case is split but a function's paths.
     is_describing: bool,
     free_variables: FxHashMap<Ty, Vec<Ty>>,
     readings_differ: FxHashMap<(Ty, Reading), bool>,
@@ -149,7 +149,9 @@ impl<'p, 'a> Prover<'p, 'a> {
                 TypeKind::Variant(_) if types.is_recursive(ty) && types.free_variables(ty).is_empty() => {
                     landmarks.push(ty)
                 }
-                TypeKind::Set(SetForm::Code(id), _) if let Some(function) = subtyping.paths.get(id) => {
+                TypeKind::Set(SetForm::Code(id), arguments)
+                    if let Some(function) = subtyping.paths.get(subtyping.paths.instance(types, id, arguments)) =>
+                {
                     pending.extend(function.mentions(types, &mut fields));
                 }
                 _ => {}

@@ -127,7 +127,7 @@ impl<'a> Prover<'_, 'a> {
                     state.literals.remove(index);
                     state.is_exact = false;
                 }
-                _ if claim.opposite().is_some_and(|opposite| state.claims().any(|other| *other == opposite)) => {
+                _ if state.claims().any(|other| claim.contradicts(other)) => {
                     return Err(Halt::Closed);
                 }
                 _ if let Some(twin) = twin => {

@@ -1,11 +1,12 @@
 //! `exists` and `forall`. Where a value for a variable must be chosen, matching the body against the term chooses it.
 
 use super::Prover;
-use super::literal::{Cases, Claim, Set};
+use super::literal::{Cases, Claim, Set, is_container};
 use super::membership::holds;
 use super::propagate::State;
 use super::term::{Head, Term};
 use crate::types::{Quantifier, SetForm, Ty, TypeKind, lookup};
+use rustc_hash::FxHashSet;
 use subtl_runtime::stack::deeper;
 
 /// What matching a type against a term shows.
@@ -34,7 +35,7 @@ impl<'a> Prover<'_, 'a> {
         let mut claims = Vec::new();
         for &[lower, upper] in quantifier.constraints {
             let (lower, upper) = (self.instance(&inner, lower, &renamed), self.instance(&inner, upper, &renamed));
-            claims.push(match self.single_value(&lower, lower.ty) {
+            claims.push(match self.only_member(&lower, &upper) {
                 Some(value) => Claim::In(value, upper),
                 None => Claim::Within(lower, upper),
             });
@@ -58,14 +59,58 @@ impl<'a> Prover<'_, 'a> {
         self.part(inner, ty)
     }
 
-    /// The one value of a type that is made of variables and constructors.
-    fn single_value(&self, set: &Set<'a>, ty: Ty) -> Option<Term<'a>> {
+    /// A value that is in `upper` just if all of `lower` is.
+    fn only_member(&mut self, lower: &Set<'a>, upper: &Set<'a>) -> Option<Term<'a>> {
+        self.single_value(lower, lower.ty).filter(|_| self.ignores_other_fields(lower.ty, upper.ty))
+    }
+
+    /// Whether `upper` cannot tell apart records of `lower` that differ only in fields which `lower` does not name.
+    fn ignores_other_fields(&self, lower: Ty, upper: Ty) -> bool {
+        use TypeKind::{Record, Tuple, Variant};
+        let types = self.types();
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![(lower, upper)]);
+        while let Some((lower, upper)) = pending.pop() {
+            if !seen.insert((lower, upper)) || types.find(lower, |kind| matches!(kind, Record(_))).is_none() {
+                continue;
+            }
+            match (types.kind(lower), types.kind(upper)) {
+                (Record(own), Record(row)) if row.iter().any(|field| lookup(own, field.0).is_none()) => return false,
+                (Record(own), Record(row)) | (Variant(own), Variant(row)) => {
+                    pending.extend(own.iter().filter_map(|&(name, ty)| Some((ty, lookup(row, name)?.1))))
+                }
+                (Tuple(own), Tuple(parts)) => pending.extend(own.iter().copied().zip(parts.iter().copied())),
+                (_, TypeKind::Set(SetForm::Exists(_), [.., body])) => pending.push((lower, *body)),
+                (
+                    _,
+                    TypeKind::Set(
+                        SetForm::Union | SetForm::Intersection | SetForm::Difference | SetForm::Bool(_),
+                        parts,
+                    ),
+                ) => pending.extend(parts.iter().map(|&part| (lower, part))),
+                (_, TypeKind::Set(..) | TypeKind::Param(_)) => return false,
+                _ => {}
+            }
+        }
+        true
+    }
+
+    /// The one value of a type that is made of variables and constructors, where records have no other fields.
+    fn single_value(&mut self, set: &Set<'a>, ty: Ty) -> Option<Term<'a>> {
         let (head, parts) = match self.types().kind(ty) {
             _ if self.types().is_recursive(ty) => return None,
             TypeKind::Set(SetForm::Variable(_), _) => return set.value_of(ty).cloned(),
             TypeKind::Set(SetForm::Bool(truth), _) => (Head::Bool(truth), Vec::new()),
             TypeKind::Tuple(parts) => (Head::Tuple(parts.len()), parts.to_vec()),
             TypeKind::Variant(&[(name, payload)]) => (Head::Tag(name), vec![payload]),
+            TypeKind::Record(row) => {
+                let fields = self.fields.clone();
+                let slot = |name| match lookup(row, name) {
+                    Some((_, ty)) => Some(Term::new(Head::Present, vec![deeper(|| self.single_value(set, ty))?])),
+                    None => Some(Term::new(Head::Absent, Vec::new())),
+                };
+                let slots = fields.into_iter().map(slot).collect::<Option<_>>()?;
+                return Some(self.record_of(slots, false));
+            }
             _ => return None,
         };
         Some(Term::new(
@@ -143,19 +188,15 @@ impl<'a> Prover<'_, 'a> {
                 _ => {}
             }
         }
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         guesses.retain(|guess| seen.insert(guess.clone()));
         guesses.into_iter().map(|guess| Claim::NotIn(term.clone(), set.with([(missing, guess)]))).collect()
     }
 
-    /// What `forall` says of a function, for the variables that an argument dictates.
-    pub(super) fn for_argument(
-        &mut self,
-        state: &State<'a>,
-        function: &Term<'a>,
-        set: &Set<'a>,
-        argument: &Term<'a>,
-    ) -> Option<Cases<'a>> {
+    /// What `forall` says of a function, for the variables that a call's argument dictates, or else the type that is
+    /// wanted of its result.
+    pub(super) fn for_call(&mut self, state: &State<'a>, set: &Set<'a>, call: &Claim<'a>) -> Option<Cases<'a>> {
+        let (function, argument) = call.call()?;
         let quantifier = self.types().kind(set.ty).as_quantifier()?;
         let mut body = quantifier.body;
         while let Some(inner) = self.types().kind(body).as_quantifier().filter(|_| !self.types().is_recursive(body)) {
@@ -166,9 +207,9 @@ impl<'a> Prover<'_, 'a> {
         } else {
             vec![body]
         };
-        let (domain, found) = arrows.into_iter().find_map(|arrow| {
-            let TypeKind::Arrow(domain, _) = self.types().kind(arrow) else { return None };
-            Some((domain, self.witnesses(quantifier.variables, domain, argument, set).ok()?))
+        let (domain, range, found) = arrows.into_iter().find_map(|arrow| {
+            let TypeKind::Arrow(domain, range) = self.types().kind(arrow) else { return None };
+            Some((domain, range, self.witnesses(quantifier.variables, domain, argument, set).ok()?))
         })?;
         let mut guessed = Vec::new();
         self.guess_types(state, domain, argument, quantifier.variables, &mut guessed);
@@ -177,11 +218,20 @@ impl<'a> Prover<'_, 'a> {
         if self.missing_witness(&quantifier, &found).is_some() {
             return None;
         }
+        let wanted = state.claims().filter_map(|claim| match (claim, call) {
+            (Claim::NotIn(term, set), Claim::Gives(_, _, result)) if term == result && set.values.is_empty() => {
+                Some((range, set.ty))
+            }
+            _ => None,
+        });
+        let is_open = |&variable: &Ty| found.iter().all(|entry| entry.0 != variable);
+        let open = Vec::from_iter(quantifier.variables.iter().copied().filter(is_open));
+        self.match_types(wanted.collect(), &open, &mut guessed);
         Some(self.instantiated(&quantifier, set, found, &guessed, |body| Claim::In(function.clone(), body)))
     }
 
     /// A case for each constraint's failing, and one for a claim about the body. A type variable that has neither a
-    /// value nor a guess is `Top`.
+    /// value nor a guess is as large as its bound allows.
     fn instantiated(
         &mut self,
         quantifier: &Quantifier<'a>,
@@ -191,12 +241,18 @@ impl<'a> Prover<'_, 'a> {
         claim: impl Fn(Set<'a>) -> Claim<'a>,
     ) -> Cases<'a> {
         let unfound = quantifier.variables.iter().filter(|&&variable| found.iter().all(|entry| entry.0 != variable));
-        let replaced: Vec<_> = guessed.iter().copied().chain(unfound.map(|&variable| (variable, Ty::TOP))).collect();
+        let is_closed = |ty| !self.types().free_variables(ty).iter().any(|free| quantifier.variables.contains(free));
+        let bound = |variable| {
+            let own = quantifier.constraints.iter().find(|&&[lower, upper]| lower == variable && is_closed(upper));
+            own.map_or(Ty::TOP, |constraint| constraint[1])
+        };
+        let replaced: Vec<_> =
+            guessed.iter().copied().chain(unfound.map(|&variable| (variable, bound(variable)))).collect();
         let inner = set.with(found);
         let mut cases = vec![vec![claim(self.instance(&inner, quantifier.body, &replaced))]];
         for &[lower, upper] in quantifier.constraints {
             let (lower, upper) = (self.instance(&inner, lower, &replaced), self.instance(&inner, upper, &replaced));
-            cases.push(match (self.single_value(&lower, lower.ty), self.variable()) {
+            cases.push(match (self.only_member(&lower, &upper), self.variable()) {
                 (Some(value), _) => vec![Claim::NotIn(value, upper)],
                 (None, value) => vec![Claim::In(value.clone(), lower), Claim::NotIn(value, upper)],
             });
@@ -206,7 +262,22 @@ impl<'a> Prover<'_, 'a> {
 
     fn witnesses(&mut self, variables: &[Ty], ty: Ty, term: &Term<'a>, set: &Set<'a>) -> Result<Found<'a>, Obstacle> {
         let mut found: Found<'a> = set.values.iter().filter(|entry| variables.contains(&entry.0)).cloned().collect();
-        self.match_type(variables, ty, term, &mut found).map(|()| found)
+        self.match_type(variables, ty, term, &mut found)?;
+        found.retain(|&(variable, _)| !self.types().is_type_variable(variable) || !self.holds_several(ty, variable));
+        Ok(found)
+    }
+
+    /// Whether a value of `ty` can hold more than one value of the variable.
+    fn holds_several(&self, ty: Ty, variable: Ty) -> bool {
+        let types = self.types();
+        let reached = |ty| types.reachable(ty, |part| matches!(types.kind(part), TypeKind::Arrow(..)));
+        reached(ty).into_iter().any(|part| {
+            let holders = types.kind(part).parts().into_iter().filter(|&inner| reached(inner).contains(&variable));
+            match types.kind(part) {
+                TypeKind::Tuple(_) | TypeKind::Record(_) => holders.count() > 1,
+                kind => is_container(kind) && holders.count() > 0,
+            }
+        })
     }
 
     fn match_type(&mut self, variables: &[Ty], ty: Ty, term: &Term<'a>, found: &mut Found<'a>) -> Result<(), Obstacle> {
@@ -283,7 +354,16 @@ impl<'a> Prover<'_, 'a> {
             }
             _ => None,
         });
-        let (mut pending, mut seen): (Vec<_>, _) = (known.collect(), rustc_hash::FxHashSet::default());
+        let own = match argument.head() {
+            Some(Head::Opaque(ty)) if !variables.contains(&domain) => Some((domain, ty)),
+            _ => None,
+        };
+        self.match_types(known.chain(own).collect(), variables, guessed);
+    }
+
+    /// Each pair is a type with variables, and one that it should be like.
+    fn match_types(&self, mut pending: Vec<(Ty, Ty)>, variables: &[Ty], guessed: &mut Vec<(Ty, Ty)>) {
+        let (types, mut seen) = (self.types(), FxHashSet::default());
         while let Some((open, known)) = pending.pop() {
             if variables.contains(&open)
                 && types.is_type_variable(open)

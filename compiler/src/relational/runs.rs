@@ -6,7 +6,7 @@ use super::literal::{Cases, Claim, Reading};
 use super::membership::holds;
 use super::term::{Head, Term};
 use crate::types::PathId;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use subtl_runtime::stack::deeper;
 
 type Values<'a> = FxHashMap<usize, Term<'a>>;
@@ -122,7 +122,7 @@ impl<'a> Prover<'_, 'a> {
                         None => Term::new(Head::Absent, Vec::new()),
                     });
                 let slots = slots.collect();
-                self.record_of(slots)
+                self.record_of(slots, is_pattern)
             }
             Template::Function(id) => {
                 let captures =
@@ -138,17 +138,13 @@ impl<'a> Prover<'_, 'a> {
     /// Whether a function's own text leads back to it.
     pub(super) fn is_recursive(&mut self, id: PathId) -> bool {
         let paths = &self.subtyping.paths;
-        if self.is_describing && paths.get(id).is_some_and(|function| function.name.is_none()) {
+        let is_spelt_in_place = |function: &PathFunction<'a>| {
+            function.is_match || function.clauses.iter().all(|clause| clause.calls.is_empty())
+        };
+        if self.is_describing && paths.get(id).is_some_and(|function| is_spelt_in_place(&function)) {
             return false;
         }
-        *self.recursive.entry(id).or_insert_with(|| {
-            let (mut seen, mut pending) = (FxHashSet::default(), vec![id]);
-            while let Some(function) = pending.pop() {
-                let mentioned = paths.get(function).map(|function| function.functions()).unwrap_or_default();
-                pending.extend(mentioned.into_iter().filter(|&other| seen.insert(other)));
-            }
-            seen.contains(&id)
-        })
+        *self.recursive.entry(id).or_insert_with(|| paths.reached_from(id).contains(&id))
     }
 }
 

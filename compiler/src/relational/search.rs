@@ -1,11 +1,11 @@
 //! The searches for a proof and for a counterexample, which go deeper by turns.
 
 use super::induction::Hypothesis;
-use super::literal::{Cases, Claim, Set};
+use super::literal::{Cases, Claim, Reading, Set};
 use super::propagate::{Ancestry, Halt, State, Status};
 use super::term::{Head, Term};
-use super::{Prover, Verdict};
-use crate::types::{SetForm, TypeKind};
+use super::{Prover, Verdict, Witness};
+use crate::types::{SetForm, Ty, TypeKind};
 use std::ops::ControlFlow;
 use subtl_runtime::stack::deeper;
 
@@ -28,18 +28,22 @@ impl<'a> Prover<'_, 'a> {
             if let Some(proof) = proof {
                 return Verdict::Proved(proof);
             }
-            let search = |prover: &mut Self| {
-                prover.explore(state.clone(), 2 * depth, &mut |prover, leaf| match prover.is_real(leaf) {
-                    true => ControlFlow::Break(prover.witness(leaf)),
-                    false => ControlFlow::Continue(()),
-                })
-            };
-            if let (ControlFlow::Break(witness), _) = self.rationed(self.fuel / 3, search) {
+            if let Some(witness) = self.counterexample(&state, 2 * depth, self.fuel / 3) {
                 return Verdict::Refuted(witness);
             }
             is_out_of_budget |= is_cut_short;
         }
         Verdict::NotProved { is_out_of_budget }
+    }
+
+    pub(super) fn counterexample(&mut self, state: &State<'a>, unfoldings: usize, steps: usize) -> Option<Witness> {
+        let search = |prover: &mut Self| {
+            prover.explore(state.clone(), unfoldings, &mut |prover, leaf| match prover.is_real(leaf) {
+                true => ControlFlow::Break(prover.witness(leaf)),
+                false => ControlFlow::Continue(()),
+            })
+        };
+        self.rationed(steps, search).0.break_value()
     }
 
     /// Lets some work take this many of the steps that are left, and says whether it took them all.
@@ -195,6 +199,10 @@ impl<'a> Prover<'_, 'a> {
             (Claim::Within(lower, upper), Claim::NotIn(term, set)) if set == upper => {
                 Some(vec![vec![Claim::NotIn(term.clone(), lower.clone())]])
             }
+            (Claim::In(term, set), _) if known == claim => {
+                let bound = self.bound_of(set.ty)?;
+                Some(vec![vec![Claim::In(term.clone(), self.closed(bound, Reading::Leaving))]])
+            }
             (Claim::In(function, set), _) => {
                 let (_, argument) = claim.call().filter(|(callee, _)| *callee == function)?;
                 match self.types().kind(set.ty) {
@@ -206,12 +214,26 @@ impl<'a> Prover<'_, 'a> {
                         }
                         Some(cases)
                     }
-                    TypeKind::Set(SetForm::Forall(_), _) => self.for_argument(state, function, set, argument),
+                    TypeKind::Set(SetForm::Forall(_), _) => self.for_call(state, set, claim),
                     _ => None,
                 }
             }
             _ => None,
         }
+    }
+
+    /// A type that a type parameter's values can leave for. They may get into a set or a `bool` by a conversion that
+    /// the prover does not follow.
+    fn bound_of(&self, ty: Ty) -> Option<Ty> {
+        let (types, subtyping) = (self.types(), self.subtyping);
+        let TypeKind::Param(param) = types.kind(ty) else { return None };
+        let converts_to_bool = subtyping.edge_ids().any(|edge| subtyping.edge(edge).to == Ty::BOOL);
+        let is_converted = |kind| matches!(kind, TypeKind::Set(..)) || kind == TypeKind::Bool && converts_to_bool;
+        Some(types.param(param).bound).filter(|&bound| bound != Ty::TOP && types.find(bound, is_converted).is_none())
+    }
+
+    pub(super) fn is_unknown_set(&self, set: &Set<'a>) -> bool {
+        self.types().is_type_variable(set.ty) || matches!(self.types().kind(set.ty), TypeKind::Param(_))
     }
 
     /// Whether giving each variable a tag that nothing mentions makes the claim true.
@@ -228,11 +250,15 @@ impl<'a> Prover<'_, 'a> {
 
     /// Whether some values make every claim of a case true.
     fn is_real(&mut self, state: &State<'a>) -> bool {
-        let types = self.types();
-        let is_unknown_set =
-            |set: &Set<'a>| types.is_type_variable(set.ty) || matches!(types.kind(set.ty), TypeKind::Param(_));
         let is_consistent = |claim: &Claim<'a>| match claim {
-            Claim::In(_, set) | Claim::NotIn(_, set) if is_unknown_set(set) => true,
+            Claim::In(_, set) if let TypeKind::Param(param) = self.types().kind(set.ty) => {
+                self.types().param(param).bound == Ty::TOP || self.bound_of(set.ty).is_some()
+            }
+            Claim::In(_, set) | Claim::NotIn(_, set) if self.is_unknown_set(set) => true,
+            // Its arrows have been applied to the call, and they are all that is known of it.
+            Claim::Gives(function, ..) | Claim::Fails(function, _) if function.head() == Some(Head::Function) => {
+                function.code().is_none()
+            }
             // A function that never returns is in every arrow.
             Claim::In(term, set) => {
                 term.head() == Some(Head::Function)

@@ -22,6 +22,23 @@ pub fn ordinary_type(subtyping: &Subtyping<'_>, scope: ScopeId, ty: Ty) -> Ty {
     prover.guess_type(members)
 }
 
+/// A variant that holds the set, less the tags that none of the set's values has.
+pub fn without_absent_tags(subtyping: &Subtyping<'_>, scope: ScopeId, ty: Ty, variant: Ty) -> Ty {
+    let types = &subtyping.types;
+    let TypeKind::Variant(row) = types.kind(variant) else { return variant };
+    let mut prover = Prover::new(subtyping, scope, &[ty]);
+    let members = prover.members(ty);
+    let (samples, _) = prover.samples(members, UNFOLDINGS);
+    let seen = by_tag(&Vec::from_iter(&samples));
+    let present = Vec::from_iter(row.iter().copied().filter(|tag| seen.contains_key(tag.0)));
+    if present.is_empty() || present.len() == row.len() {
+        return variant;
+    }
+    let narrow = types.variant(&present);
+    let verdict = super::includes(subtyping, scope, (ty, Reading::Entering), (narrow, Reading::Leaving), false);
+    if verdict.is_proved() { narrow } else { variant }
+}
+
 /// The ordinary type of a set whose values all have one small form, which it says all there is to know of.
 pub fn single_type(subtyping: &Subtyping<'_>, scope: ScopeId, ty: Ty) -> Option<Ty> {
     fn is_plain(term: &Term<'_>) -> bool {

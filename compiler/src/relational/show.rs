@@ -106,7 +106,11 @@ impl<'a> Prover<'_, 'a> {
                 let present = self.fields.iter().zip(slots).filter(|(_, slot)| slot.head() == Some(Head::Present));
                 list(present.map(|(name, slot)| (format!("{name}: "), &slot.parts()[0])).collect(), ['{', '}'], text);
             }
-            (Head::Opaque(ty), _) if is_example => text.push_str(&self.example_of(ty)),
+            (Head::Opaque(ty), [Term::Variable(which)]) if is_example => {
+                // Values that must differ have names that do.
+                let number = name(*which).strip_prefix("#other").and_then(|digits| digits.parse().ok());
+                text.push_str(&self.example_of(ty, number.unwrap_or(1) - 1))
+            }
             (Head::Opaque(ty), _) => text.push_str(&format!("<{}>", self.types().show(ty))),
             (Head::Function, _) => {
                 let named = term.code().and_then(|(id, _)| self.subtyping.paths.get(id)?.name);
@@ -117,13 +121,14 @@ impl<'a> Prover<'_, 'a> {
         }
     }
 
-    fn example_of(&self, ty: Ty) -> String {
+    fn example_of(&self, ty: Ty, index: usize) -> String {
         match (ty, self.types().kind(ty)) {
-            (Ty::NAT, _) => "0".to_owned(),
-            (Ty::INT, _) => "-1".to_owned(),
-            (Ty::FLOAT, _) => "0.5".to_owned(),
-            (Ty::STRING, _) => "\"\"".to_owned(),
-            (_, TypeKind::Number(number)) => format!("0 as {}", number.name()),
+            (Ty::NAT, _) => index.to_string(),
+            (Ty::INT, _) => format!("-{}", index + 1),
+            (Ty::FLOAT, _) => format!("{index}.5"),
+            (Ty::STRING, _) => format!("\"{}\"", "a".repeat(index)),
+            (_, TypeKind::Number(number)) => format!("{index} as {}", number.name()),
+            (_, TypeKind::List(_)) if self.types().has_inferred_sets(ty) => "[]".to_owned(),
             (_, TypeKind::List(_)) => format!("[] as {}", self.types().show(ty)),
             _ => format!("<a {}>", self.types().show(ty)),
         }

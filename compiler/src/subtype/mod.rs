@@ -58,6 +58,8 @@ pub struct Subtyping<'a> {
     graph: RefCell<Graph<'a>>,
     coercions: RefCell<Vec<Coercion<'a>>>,
     derived: RefCell<FxHashMap<(ScopeId, Ty, Ty), CoercionId>>,
+    /// What the query in hand has added to `derived`. The questions that a union asks within it stand or fall with it.
+    assumed: RefCell<Vec<(ScopeId, Ty, Ty)>>,
     free: RefCell<FxHashMap<CoercionId, bool>>,
 }
 
@@ -69,21 +71,23 @@ impl<'a> Subtyping<'a> {
             graph: RefCell::new(Graph::new()),
             coercions: RefCell::default(),
             derived: RefCell::default(),
+            assumed: RefCell::default(),
             free: RefCell::default(),
         })
     }
 
     pub fn subtype(&self, scope: ScopeId, from: Ty, to: Ty) -> Result<CoercionId, Mismatch<'a>> {
-        let mut search = Search { subtyping: self, scope, assumed: Vec::new() };
-        let mark = self.coercions.borrow().len();
-        let result = search.derive(from, to);
+        let (mark, outer) = (self.coercions.borrow().len(), self.assumed.borrow().len());
+        let result = Search { subtyping: self, scope }.derive(from, to);
         if result.is_err() {
-            // No rule backtracks, so one failure sinks everything that this query assumed.
+            // One failure sinks everything that this query assumed.
             let mut derived = self.derived.borrow_mut();
-            for (from, to) in search.assumed {
-                derived.remove(&(scope, from, to));
+            for key in self.assumed.borrow_mut().drain(outer..) {
+                derived.remove(&key);
             }
             self.coercions.borrow_mut().truncate(mark);
+        } else if outer == 0 {
+            self.assumed.borrow_mut().clear();
         }
         result
     }
@@ -93,6 +97,18 @@ impl<'a> Subtyping<'a> {
             return from == to || self.graph.borrow_mut().reach(scope, from).contains_key(&to);
         }
         from == to || self.subtype(scope, from, to).is_ok()
+    }
+
+    /// Whether a cast at run time, which sees `Top` for each relational type, converts just as the coercion does.
+    pub fn is_subtype_once_erased(&self, scope: ScopeId, from: Ty, to: Ty) -> bool {
+        if !self.types.has_sets(from) && !self.types.has_sets(to) {
+            return self.is_subtype(scope, from, to);
+        }
+        let converts_into_set = |id| {
+            let Coercion { to, step, .. } = self.coercion(id);
+            self.types.is_set(to) && matches!(step, Step::Compose(..))
+        };
+        self.subtype(scope, from, to).is_ok_and(|root| !self.reachable(root).into_iter().any(converts_into_set))
     }
 
     /// A type of the coercion graph, and all that it has a path to.
@@ -128,7 +144,6 @@ impl<'a> Subtyping<'a> {
 struct Search<'s, 'a> {
     subtyping: &'s Subtyping<'a>,
     scope: ScopeId,
-    assumed: Vec<(Ty, Ty)>,
 }
 
 type Derived<'a, T> = Result<T, Mismatch<'a>>;
@@ -142,7 +157,7 @@ impl<'a> Search<'_, 'a> {
         }
         let id = subtyping.add(Coercion { from, to, step: Step::Identity });
         subtyping.derived.borrow_mut().insert((self.scope, from, to), id);
-        self.assumed.push((from, to));
+        subtyping.assumed.borrow_mut().push((self.scope, from, to));
         subtyping.define(id, deeper(|| self.rule(from, to))?);
         Ok(id)
     }
@@ -221,11 +236,16 @@ impl<'a> Search<'_, 'a> {
         {
             return Ok(Step::ToTop);
         }
-        // A member that leads back to the union is not tried, or the search would come to this pair again.
-        let is_way = |&member: &Ty| {
-            !types.is_set(member) && !types.is_recursive(to) && subtyping.is_subtype(self.scope, from, member)
-        };
-        match Vec::from_iter(members.into_iter().filter(is_way))[..] {
+        if let TypeKind::Param(param) = types.kind(from)
+            && let bound = types.param(param).bound
+            && types.is_set(bound)
+            && let Ok(onward) = subtyping.subtype(self.scope, bound, to)
+        {
+            let inside = subtyping.add(Coercion { from, to: bound, step: Step::Bound });
+            return Ok(if bound == to { Step::Bound } else { Step::Compose(inside, onward) });
+        }
+        let is_way = |&member: &Ty| !types.is_set(member) && subtyping.is_subtype(self.scope, from, member);
+        match Vec::from_iter(with_tags_together(types, members).into_iter().filter(is_way))[..] {
             [only] => {
                 let inside = subtyping.add(Coercion { from: only, to, step: Step::ToTop });
                 Ok(Step::Compose(self.derive(from, only).map_err(|mismatch| mismatch.reason)?, inside))
@@ -247,4 +267,20 @@ impl<'a> Search<'_, 'a> {
         let parts = parts.collect::<Result<Vec<_>, _>>()?;
         Ok(self.subtyping.types.arena.alloc_slice_copy(&parts))
     }
+}
+
+/// The members of a union, with its tags as one variant if no tag stands twice.
+fn with_tags_together(types: &Types<'_>, members: Vec<Ty>) -> Vec<Ty> {
+    let (mut tags, mut others) = (Vec::new(), Vec::new());
+    for &member in &members {
+        match types.kind(member) {
+            TypeKind::Variant(row) => tags.extend_from_slice(row),
+            _ => others.push(member),
+        }
+    }
+    if tags.is_empty() || BTreeSet::from_iter(tags.iter().map(|tag| tag.0)).len() < tags.len() {
+        return members;
+    }
+    others.push(types.variant(&tags));
+    others
 }

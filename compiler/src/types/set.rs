@@ -20,7 +20,7 @@ pub enum SetForm {
     /// For these two, the parts are this many variables, then the two sides of each constraint, then the body.
     Exists(usize),
     Forall(usize),
-    /// Inferred: this one path function.
+    /// Inferred: this one path function. Its parts are the type arguments of the generic code around it.
     Code(PathId),
     /// Inferred: what a function of the first part can give for an argument of the second.
     Result,
