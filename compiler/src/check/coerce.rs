@@ -150,7 +150,6 @@ impl<'a> Checker<'a> {
         };
         if request == Request::Unasked
             || self.types().has_inferred_sets(coercion.to)
-            || coercion.step == Step::ToTop && self.is_among_sets(coercion.from, coercion.to)
             || request == Request::Written && no_function_can
         {
             return;

@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn forbid_crossing(&mut self, expr: &Expr<'a>, to: Ty) {
-        if self.options.explicit && !self.types().has_inferred_sets(to) && !self.is_among_sets(expr.ty, to) {
+        if self.options.explicit && !self.types().has_inferred_sets(to) {
             let message = format!(
                 "`{}` crosses to `{}`, and `--explicit` turns subsumption off",
                 self.show(expr.ty),
@@ -163,12 +163,6 @@ impl<'a> Checker<'a> {
             );
             self.report(Diagnostic::error(expr.span, message).hint(format!("write `as ({})` here", self.show(to))));
         }
-    }
-
-    /// Such a step converts nothing, and `elaborate` has no text for it where a generic function is given a type that
-    /// was inferred.
-    pub(super) fn is_among_sets(&self, from: Ty, to: Ty) -> bool {
-        self.types().has_sets(from) && self.types().is_set(to)
     }
 
     /// A value of a relational type at an ordinary one, so that ordinary code can take it apart.

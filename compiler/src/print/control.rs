@@ -85,7 +85,7 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
                 functions.iter().for_each(|function| _ = self.names.declare(function.variable));
                 for function in functions {
                     let start = format!("fn {}", self.names.of(Binder::Variable(function.variable)));
-                    lines.push(self.lambda(&start, function.lambda));
+                    lines.push(self.function(&start, function.lambda));
                 }
             }
         }

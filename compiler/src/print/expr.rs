@@ -55,8 +55,7 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
     }
 
     pub(super) fn cast(&mut self, operand: Printed<'d>, to: Ty) -> Printed<'d> {
-        // No text names such a type, and the checker finds it unaided.
-        if self.program.types().has_inferred_sets(to) {
+        if !self.can_name(to) {
             return operand.fitting(Fit::Exact);
         }
         Printed::new(operand.at(Level::Cast).append(format!(" as {}", self.type_atom(to))), Level::Cast)

@@ -31,7 +31,8 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
                     "fn"
                 };
                 let start = format!("{keyword} {}", self.names.of(Binder::Function(id)));
-                paragraphs.extend([std::mem::take(&mut lines), vec![self.lambda(&start, program.function(id).lambda)]]);
+                paragraphs
+                    .extend([std::mem::take(&mut lines), vec![self.function(&start, program.function(id).lambda)]]);
             }
             if let Some(statement) = program.main.get(position).filter(|statement| is_shown(statement.span())) {
                 self.statement(statement, &mut lines);
@@ -45,6 +46,11 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         self.layout.paragraphs(types.into_iter().filter(|_| part.is_none()).chain(wrappers).chain(paragraphs).collect())
     }
 
+    /// `start` ends with its name.
+    pub(super) fn function(&mut self, start: &str, lambda: &Lambda<'a>) -> Doc<'d> {
+        self.generic_in(lambda.param.ty, |printer, generics| printer.lambda(&format!("{start}{generics}"), lambda))
+    }
+
     /// `start` is all that comes before the parameters.
     pub(super) fn lambda(&mut self, start: &str, lambda: &Lambda<'a>) -> Doc<'d> {
         if super::path::is_path(lambda) {
@@ -55,13 +61,16 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
         }
         let mark = self.names.mark();
         let outer = std::mem::take(&mut self.loops);
-        let param = |part| self.pattern(part).at(Level::Atom).append(format!(": {}", self.ty(part.ty)));
+        let param = |part| {
+            let pattern = self.pattern(part).at(Level::Atom);
+            if self.can_name(part.ty) { pattern.append(format!(": {}", self.ty(part.ty))) } else { pattern }
+        };
         let params = spread(&lambda.param).iter().map(param).collect();
         let body = self.body(&lambda.body, lambda.body.ty == Ty::UNIT).ungrouped;
         self.loops = outer;
         self.names.release(mark);
         // Only a function that is not recursive can have such a result, and it is inferred again.
-        let result = (!self.program.types().has_inferred_sets(lambda.body.ty)).then(|| self.ty(lambda.body.ty));
+        let result = self.can_name(lambda.body.ty).then(|| self.ty(lambda.body.ty));
         self.layout.function(start, params, result.as_deref().unwrap_or_default(), body)
     }
 }

@@ -54,6 +54,8 @@ pub(super) struct TypeNames<'a> {
     open: FxHashSet<Ty>,
     /// Of the definition being printed.
     params: &'a [ParamId],
+    /// In a function, the inferred type that each of those stands for.
+    inferred: Vec<Ty>,
 }
 
 impl<'a> TypeNames<'a> {
@@ -69,6 +71,7 @@ impl<'a> TypeNames<'a> {
             named: FxHashSet::default(),
             open: FxHashSet::default(),
             params: &[],
+            inferred: Vec::new(),
         };
         for AliasDefinition { name: written, params, ty } in types.alias_definitions() {
             let is_free = !is_builtin_type(written) && this.declared.insert(written.into());
@@ -88,6 +91,33 @@ impl<'a> TypeNames<'a> {
 impl<'d, 'a> Printer<'d, '_, 'a> {
     pub(super) fn ty(&mut self, ty: Ty) -> Rc<str> {
         self.type_text(ty).text
+    }
+
+    /// No text says all that is known of an inferred type, so a function that takes one is printed as generic in it.
+    /// `print` is given its list of type parameters.
+    pub(super) fn generic_in<T>(&mut self, param: Ty, print: impl FnOnce(&mut Self, &str) -> T) -> T {
+        let (types, outer) = (self.program.types(), self.types.params);
+        let mut found = types.reachable(self.nameable(param), |part| types.is_inferred(part));
+        found.retain(|&part| types.is_inferred(part));
+        let names = Vec::from_iter(found.iter().map(|_| &*types.arena.alloc_str(&self.types.supply.fresh("A"))));
+        let own = names.iter().map(|name| types.declare_param(name, Ty::TOP));
+        self.types.params = types.arena.alloc_slice_copy(&Vec::from_iter(outer.iter().copied().chain(own)));
+        self.types.inferred.extend(found);
+        let printed = print(self, &if names.is_empty() { String::new() } else { format!("[{}]", names.join(", ")) });
+        self.types.inferred.truncate(outer.len());
+        self.types.params = outer;
+        printed
+    }
+
+    fn nameable(&self, ty: Ty) -> Ty {
+        let (types, TypeNames { inferred, params, .. }) = (self.program.types(), &self.types);
+        let param = |part| Some(types.intern(TypeKind::Param(params[inferred.iter().position(|&own| own == part)?])));
+        if inferred.is_empty() { ty } else { types.rewrite(ty, &mut |part| param(part)) }
+    }
+
+    /// Whether an annotation can say it. If not, the checker finds it unaided.
+    pub(super) fn can_name(&self, ty: Ty) -> bool {
+        !self.program.types().has_inferred_sets(self.nameable(ty))
     }
 
     /// As it stands after `as`.
@@ -135,6 +165,7 @@ impl<'d, 'a> Printer<'d, '_, 'a> {
     }
 
     fn type_text(&mut self, ty: Ty) -> Text {
+        let ty = self.nameable(ty);
         if let Some(text) = self.types.texts.get(&ty) {
             return text.clone();
         }

@@ -86,7 +86,7 @@ impl<'a> Describer<'_, 'a> {
                 ControlFlow::Continue(())
             });
         }
-        leaves
+        leaves.into_iter().filter_map(|leaf| self.without_ordinary_calls(leaf)).collect()
     }
 
     /// One call, whose subject is the argument, the result and the function.
@@ -175,7 +175,7 @@ impl<'a> Describer<'_, 'a> {
     /// A variable that stands in one place only is written as the set of its values, but not in a constraint, which
     /// would then have to hold of them all.
     fn case(&mut self, state: &State<'a>, terms: &[Term<'a>]) -> Case {
-        let (mut claims, outer) = (self.without_ordinary_calls(state), self.names.clone());
+        let (mut claims, outer) = (Vec::from_iter(state.claims().cloned()), self.names.clone());
         let is_exclusion = |claim: &mut Claim<'a>| matches!(claim, Claim::NotIn(term, _) if term.head() == Some(Head::Record) && holds(&terms[0], term));
         let mark = self.exclusions.len();
         self.exclusions.extend(claims.extract_if(.., is_exclusion));
@@ -213,27 +213,30 @@ impl<'a> Describer<'_, 'a> {
         Case { bound, count, terms }
     }
 
-    /// A call of a function whose arrow is known becomes what the arrow says of its argument and result.
-    fn without_ordinary_calls(&mut self, state: &State<'a>) -> Vec<Claim<'a>> {
+    /// A call of a function whose arrow is known becomes what the arrow says of its argument and result. `None` if the
+    /// argument cannot fit.
+    fn without_ordinary_calls(&mut self, state: State<'a>) -> Option<State<'a>> {
+        let types = self.prover.types();
         let arrow_of = |function: &Term<'a>| {
             state.claims().find_map(|claim| match claim {
                 Claim::In(term, set)
                     if term == function
-                        && let TypeKind::Arrow(takes, gives) = self.prover.types().kind(set.ty) =>
+                        && let TypeKind::Arrow(takes, gives) = types.kind(set.ty) =>
                 {
-                    Some([takes, gives])
+                    Some((set, takes, gives))
                 }
                 _ => None,
             })
         };
-        let exact = |ty| Set { ty, values: Default::default(), reading: Reading::Exact };
         let rewritten = state.claims().flat_map(|claim| match claim {
-            Claim::Gives(function, argument, result) if let Some([takes, gives]) = arrow_of(function) => {
-                vec![Claim::In(argument.clone(), exact(takes)), Claim::In(result.clone(), exact(gives))]
+            Claim::Gives(function, argument, result) if let Some((set, takes, gives)) = arrow_of(function) => {
+                let domain = self.prover.part(&Set { reading: set.reading.flipped(), ..set.clone() }, takes);
+                vec![Claim::In(argument.clone(), domain), Claim::In(result.clone(), self.prover.part(set, gives))]
             }
             _ => vec![claim.clone()],
         });
-        rewritten.collect()
+        let rewritten = State::new(state.subject.clone(), rewritten.collect());
+        self.prover.propagate(rewritten).ok()
     }
 
     fn restricted(&mut self, values: Ty, claim: &Claim<'a>) -> Ty {

@@ -57,6 +57,10 @@ impl<'a> Types<'a> {
         self.has_any_set() && self.find(ty, |kind| matches!(kind, TypeKind::Set(..))).is_some()
     }
 
+    pub fn is_inferred(&self, ty: Ty) -> bool {
+        matches!(self.kind(ty), TypeKind::Set(SetForm::Code(_) | SetForm::Result, _))
+    }
+
     /// Whether it has a part that no annotation spells.
     pub fn has_inferred_sets(&self, ty: Ty) -> bool {
         self.has_any_set()
