@@ -72,6 +72,7 @@ fn inferred_types_are_true_of_their_values() {
                   path is_even { #zero => true, #succ(n) => !is_even(n) }
                   path repeat { x => path fn { #zero => #nil, #succ(n) => #cons(x, repeat(x)(n)) } }
                   path pick { {x, y: #b} => x, {x} => (x, x) }
+                  fn le(x: int, y: int) -> bool { x <= y } path larger { (x, y) => if le(x, y) { y } else { x } }
                   let any: Nat = #zero; let unknown = is_even(any); let known = is_even(#zero);";
     let listing = subtl(&["check", "--types", "-e", source]).out;
     assert!(listing.contains("\nknown: true\n"), "{listing}");

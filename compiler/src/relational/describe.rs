@@ -24,24 +24,36 @@ pub fn spelt_out(subtyping: &Subtyping<'_>, ty: Ty) -> Ty {
     }
     types.rewrite(ty, &mut |part| {
         let TypeKind::Set(SetForm::Code(_) | SetForm::Result, _) = types.kind(part) else { return None };
-        let prover = Prover { is_describing: true, ..Prover::new(subtyping, ScopeId::WHOLE, &[part]) };
-        let mut describer = Describer {
-            prover,
-            draft: Draft::new(types),
-            relations: FxHashMap::default(),
-            names: FxHashMap::default(),
-            exclusions: Vec::new(),
-            nesting: 0,
+        // An arrow for each way through promises too much where ordinary code chooses the way.
+        let is_refuted = |ty| {
+            matches!(types.kind(part), TypeKind::Set(SetForm::Code(id), _) if subtyping.paths.uses_ordinary_code(id))
+                && super::includes(subtyping, ScopeId::WHOLE, (part, Reading::Exact), (ty, Reading::Exact), false)
+                    .is_refuted()
         };
-        let described = describer.values_of(part);
-        let finished = (describer.prover.fuel > 0).then(|| describer.draft.finish()(described));
-        Some(finished.filter(|&ty| !types.has_negative_recursion(ty)).unwrap_or(Ty::TOP))
+        let mut spellings = [false, true].into_iter().filter_map(|by_relation| described(subtyping, part, by_relation));
+        Some(spellings.find(|&ty| !types.has_negative_recursion(ty) && !is_refuted(ty)).unwrap_or(Ty::TOP))
     })
+}
+
+fn described(subtyping: &Subtyping<'_>, ty: Ty, by_relation: bool) -> Option<Ty> {
+    let mut describer = Describer {
+        prover: Prover { is_describing: true, ..Prover::new(subtyping, ScopeId::WHOLE, &[ty]) },
+        draft: Draft::new(&subtyping.types),
+        by_relation,
+        relations: FxHashMap::default(),
+        names: FxHashMap::default(),
+        exclusions: Vec::new(),
+        nesting: 0,
+    };
+    let described = describer.values_of(ty);
+    (describer.prover.fuel > 0).then(|| describer.draft.finish()(described))
 }
 
 struct Describer<'p, 'a> {
     prover: Prover<'p, 'a>,
     draft: Draft<'p, 'a>,
+    /// Whether a function that uses ordinary code is written as a recursive one is.
+    by_relation: bool,
     relations: FxHashMap<PathId, Ty>,
     /// What each variable in scope is written as.
     names: FxHashMap<u32, Ty>,
@@ -107,7 +119,9 @@ impl<'a> Describer<'_, 'a> {
         let any = self.prover.types().arrow(Ty::BOT, Ty::TOP);
         let Some((id, _)) = function.code().filter(|_| self.nesting < MAX_NESTING) else { return any };
         self.nesting += 1;
-        let runs = if self.prover.is_recursive(id) { vec![self.call(function)] } else { self.runs(function) };
+        let is_related =
+            self.prover.is_recursive(id) || self.by_relation && self.prover.subtyping.paths.uses_ordinary_code(id);
+        let runs = if is_related { vec![self.call(function)] } else { self.runs(function) };
         let arrows = runs.iter().map(|run| self.arrow(function, run)).collect();
         self.nesting -= 1;
         self.combined(SetForm::Intersection, arrows, any)
@@ -133,19 +147,13 @@ impl<'a> Describer<'_, 'a> {
         let mut result = terms[1];
         // Ordinary code may give another value each time, so the relation does not settle the result.
         if let [Claim::Gives(function, ..)] = run.claims().collect::<Vec<_>>()[..]
-            && function.code().is_some_and(|(id, _)| self.uses_ordinary_code(id))
+            && function.code().is_some_and(|(id, _)| self.prover.subtyping.paths.uses_ordinary_code(id))
             && let [_, own, pair, relation] = bound[..]
         {
             result = self.set(SetForm::Exists(1), &[own, pair, relation, own]);
         }
         bound.push(self.draft.make(TypeKind::Arrow(terms[0], result)));
         if bound.len() == 1 { bound[0] } else { self.set(SetForm::Forall(count), &bound) }
-    }
-
-    fn uses_ordinary_code(&self, id: PathId) -> bool {
-        let paths = &self.prover.subtyping.paths;
-        let mut functions = paths.reached_from(id).into_iter().chain([id]).filter_map(|id| paths.get(id));
-        functions.any(|function| function.clauses.iter().any(|clause| !clause.ordinary.is_empty()))
     }
 
     fn exists(&mut self, leaf: &State<'a>, value: Term<'a>) -> Ty {

@@ -94,6 +94,11 @@ impl<'a> Paths<'a> {
         seen
     }
 
+    pub(super) fn uses_ordinary_code(&self, id: PathId) -> bool {
+        let mut functions = self.reached_from(id).into_iter().chain([id]).filter_map(|id| self.get(id));
+        functions.any(|function| function.clauses.iter().any(|clause| !clause.ordinary.is_empty()))
+    }
+
     /// The function as it is where the generic code around it has these type arguments.
     pub(super) fn instance(&self, types: &Types<'a>, id: PathId, arguments: &'a [Ty]) -> PathId {
         let Some(function) = self.get(id).filter(|_| !arguments.is_empty()) else { return id };
