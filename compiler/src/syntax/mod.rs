@@ -83,6 +83,12 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(lexer::starts_word) && lexer::word_length(text) == text.len() && Kind::of_word(text) == Kind::Name
 }
 
+/// Where each token lies, and what is wrong with the tokens alone.
+pub fn lex(text: &str) -> (Vec<Span>, Vec<Diagnostic>) {
+    let lexed = lexer::lex(text, 0);
+    (lexed.tokens.iter().map(|token| token.span).collect(), lexed.diagnostics)
+}
+
 /// Whether a name starts at this offset, and so neither a comment nor a string holds it.
 pub fn has_name_at(text: &str, offset: u32) -> bool {
     lexer::lex(text, 0).tokens.iter().any(|token| token.kind == Kind::Name && token.span.start == offset)
