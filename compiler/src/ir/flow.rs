@@ -42,10 +42,6 @@ impl Flow {
         Neighbours::successors(function).reverse_postorder()
     }
 
-    pub fn is_reachable(&self, block: BlockId) -> bool {
-        self.rank(block) != UNREACHED
-    }
-
     /// Its position in `order`.
     pub fn rank(&self, block: BlockId) -> u32 {
         self.ranks[block.index()]

@@ -37,11 +37,6 @@ impl Subtyping<'_> {
         self.bound(scope, types, Direction::Down)
     }
 
-    /// The minimal types of the coercion graph that are above all of `types`; of equivalent ones, the earliest.
-    pub fn minimal_upper_bounds(&self, scope: ScopeId, types: &[Ty]) -> Vec<Ty> {
-        self.nearest_in_graph(scope, types, Direction::Up)
-    }
-
     fn bound(&self, scope: ScopeId, types: &[Ty], direction: Direction) -> Result<Ty, Ambiguity> {
         if let [first, rest @ ..] = types
             && rest.iter().all(|ty| ty == first)

@@ -164,15 +164,6 @@ impl Number {
             _ => no_signature("wrapping arithmetic", (self, other)),
         }
     }
-
-    /// Equality as coherence sees it: NaN equals NaN, and `0.0` differs from `-0.0`.
-    pub fn is_identical(&self, other: &Number) -> bool {
-        match (self, other) {
-            (F32(a), F32(b)) => a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan(),
-            (Float(a), Float(b)) => a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan(),
-            _ => self == other,
-        }
-    }
 }
 
 #[cold]
