@@ -79,7 +79,8 @@ impl<'a> Checker<'a> {
                 "this assignment reads the cell, and a `Sink` can only be written",
             ));
         }
-        let first_error = self.cx.diagnostics.len();
+        let (first_error, whole) =
+            (self.cx.diagnostics.len(), (op.is_none() && place.fields.is_empty()).then_some(value));
         let value = match op {
             None => self.check(value, ty),
             Some(op) => {
@@ -90,12 +91,13 @@ impl<'a> Checker<'a> {
                 if narrows { self.prim(Prim::Fit, &[result], ty, span) } else { self.coerce(result, ty) }
             }
         };
-        self.blame_inferred_type(first_error, &place);
+        self.blame_inferred_type(first_error, &place, whole);
         Expr { kind: ExprKind::Assign(self.alloc(place), self.alloc(value)), ty: Ty::UNIT, span }
     }
 
     /// When a value does not fit a place whose type was inferred, the mistake is most likely in the `let`.
-    fn blame_inferred_type(&mut self, first_error: usize, place: &Place<'a>) {
+    /// `whole` is the value, if it replaces all that the place holds.
+    fn blame_inferred_type(&mut self, first_error: usize, place: &Place<'a>, whole: Option<&ast::Expr<'a>>) {
         let (id, former) = match place.root {
             Root::Var(id) => (id, None),
             Root::Cell(Expr { kind: ExprKind::Var(id), .. }) => (id, Some("Ref")),
@@ -117,13 +119,28 @@ impl<'a> Checker<'a> {
             }
             _ => ("state a type that holds all its values", "..."),
         };
-        let wider = former.map_or(wider.to_owned(), |former| format!("{former}[{wider}]"));
+        let wider = whole.and_then(|value| self.type_that_also_holds(stored, value)).unwrap_or(wider.to_owned());
+        let wider = former.map_or(wider.clone(), |former| format!("{former}[{wider}]"));
         let hint =
             format!("{advice}: `let {}{}: {wider} = ...;`", if variable.mutable { "mut " } else { "" }, variable.name);
         let origin = format!("`{}` is `{}`, from its first value", variable.name, self.show(variable.ty));
         let error = &mut self.cx.diagnostics[first_error + error];
         error.related.push((variable.span, origin));
         error.hints.insert(0, hint);
+    }
+
+    fn type_that_also_holds(&mut self, stored: Ty, value: &ast::Expr<'a>) -> Option<String> {
+        let mark = self.cx.diagnostics.len();
+        let own = self.recheck(value.span, |checker| checker.expr(value, Expect::Nothing)).ty;
+        self.cx.diagnostics.truncate(mark);
+        let both = self.types().widened(self.subtyping.join(self.cx.scope, &[stored, own]).ok()?);
+        let is_vague = |kind| matches!(kind, TypeKind::Top | TypeKind::Bot | TypeKind::Error);
+        (stored.as_number().is_none() && self.types().find(both, is_vague).is_none()).then(|| {
+            match self.types().kind(both) {
+                TypeKind::Variant([("none", Ty::UNIT), ("some", item)]) => format!("Option[{}]", self.show(*item)),
+                _ => self.show(both),
+            }
+        })
     }
 
     fn target(&mut self, mut target: &ast::Expr<'a>) -> Target<'a> {

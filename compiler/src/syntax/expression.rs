@@ -237,7 +237,10 @@ impl<'a> Parser<'a> {
 
     /// At `{`: whether a record follows, and not a block.
     pub fn at_record(&self) -> bool {
-        matches!(self.peek(1), Kind::CloseBrace | Kind::DotDot) || self.peek(1).is_word() && self.peek(2) == Kind::Colon
+        match (self.peek(1), self.peek(2)) {
+            (Kind::CloseBrace | Kind::DotDot, _) | (Kind::Name, Kind::Comma) => true,
+            (first, second) => first.is_word() && second == Kind::Colon,
+        }
     }
 
     pub fn record(&mut self) -> Parse<Expr<'a>> {

@@ -31,10 +31,6 @@ impl<'a> Parser<'a> {
     }
 
     pub fn block(&mut self) -> Parse<Expr<'a>> {
-        if self.peek(1) == Kind::Name && self.peek(2) == Kind::Comma {
-            self.position += 2;
-            return self.expected_with_hint("`:` or `;`", "a record names each field: `{x: x, y: y}`");
-        }
         self.nested(|parser| {
             let start = parser.advance();
             let block = parser.statements(None);
