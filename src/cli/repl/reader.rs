@@ -74,7 +74,7 @@ impl Reader {
         let unreadable = |reason: String| Stop::Usage.because(&reason);
         let Some(editor) = &mut self.editor else {
             let line = state.host.read_line().map_err(|fault| unreadable(fault.detail))?;
-            return Ok(line.map_or(Line::End, |line| Line::Text(line.trim_start_matches('\u{feff}').to_owned())));
+            return Ok(line.map_or(Line::End, Line::Text));
         };
         editor.set_helper(Some(Completion::new(state.session.names())));
         match editor.readline(prompt) {

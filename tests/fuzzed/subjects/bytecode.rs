@@ -28,12 +28,14 @@ static PROGRAMS: LazyLock<[Program; 4]> = LazyLock::new(|| {
 pub fn verifier(bytes: &[u8]) {
     let mut editor = Editor(bytes.iter());
     let mut program = editor.one_of(&PROGRAMS[..]);
+    // Compiling takes far longer than verifying.
+    let tier = if editor.byte().is_multiple_of(8) { Tier::Jit } else { Tier::Vm };
     while editor.0.len() > 0 {
         editor.edit(&mut program);
     }
     let Ok(verified) = bytecode::verify(program) else { return };
     bytecode::disassemble(&verified, &mut |_| None);
-    Machine::new(Arc::new(verified), Options { tier: Tier::Jit, ..Options::default() }).expect("it loads");
+    Machine::new(Arc::new(verified), Options { tier, ..Options::default() }).expect("it loads");
 }
 
 struct Editor<'b>(std::slice::Iter<'b, u8>);
