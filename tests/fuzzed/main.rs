@@ -1,4 +1,4 @@
-//! Replays the inputs on which `fuzz/run` once found a fault, and gives each target some seeded input of its own.
+//! Replays inputs that `fuzz/run` has found, and gives each target some seeded input of its own.
 
 mod subjects;
 
@@ -15,8 +15,8 @@ const TARGETS: [Target; 4] = [
 
 /// Each file's name starts with that of its target.
 #[test]
-fn findings_stay_mended() {
-    for entry in fs::read_dir("tests/fuzzed/findings").unwrap().map(Result::unwrap) {
+fn kept_inputs_are_survived() {
+    for entry in fs::read_dir("tests/fuzzed/inputs").unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
         let (_, target) = TARGETS.iter().find(|target| name.starts_with(target.0)).unwrap();
         println!("{name}");
