@@ -195,7 +195,7 @@ impl<'a> Checker<'a> {
 
     /// Reads literals again if a later argument asks for a type that they do not have, as in `map([1, 2], takes_u8)`.
     fn reread_literals(&mut self, inference: &mut Inference<'a>, arguments: &mut [Argument<'_, 'a>]) {
-        use ast::ExprKind::{List, Literal, Record, Tag, Tuple};
+        use ast::ExprKind::{If, List, Literal, Match, Record, Tag, Tuple};
         let conflicts = |unknown: &Unknown| {
             let mut limits = unknown.upper.iter().chain(&unknown.exact);
             limits.any(|&upper| unknown.lower.iter().any(|&lower| !self.is_subtype(lower, upper)))
@@ -209,7 +209,8 @@ impl<'a> Checker<'a> {
         for (argument, expect) in arguments.iter_mut().zip(expectations) {
             let Some(checked) = &mut argument.checked else { continue };
             let is_data = matches!(argument.syntax.kind, Literal(_) | List(..) | Tuple(_) | Record(..) | Tag(..));
-            if is_data && !self.types().has_error(checked.ty) {
+            let has_branches = matches!(argument.syntax.kind, If(..) | Match(..));
+            if (is_data || has_branches) && !self.types().has_error(checked.ty) {
                 *checked = self.recheck(argument.syntax.span, |checker| checker.expr(argument.syntax, expect));
             }
             self.relate(inference, argument.param, checked.ty, Relation::Above);
